@@ -1,0 +1,1 @@
+"""The `augtrack` command: a module for each subcommand."""

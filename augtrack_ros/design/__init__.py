@@ -1,0 +1,1 @@
+"""Filter design: models, pole placement, responses and metrics."""

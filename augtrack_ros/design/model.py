@@ -1,0 +1,110 @@
+"""The process model: what the detections on one axis are taken to be a sum of.
+
+The state has up to three blocks.
+
+- Motion: the position and its derivatives in seconds, for target and turn together. It obeys
+  y⁽ᵐ⁾ = −Ω² y⁽ᵐ⁻²⁾. The paper keeps target and turn apart, and the two become indistinguishable
+  as the turn slows; their sum stays well conditioned, and tends to two more integrators.
+- Jitter: a polynomial in the frame number, and its derivatives, that flips sign every frame.
+- Notches: the cosine and sine part of each unwanted tone.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+_FACTORIALS = np.array([math.factorial(k) for k in range(48)], dtype=float)
+
+
+@dataclass(frozen=True)
+class Model:
+    """Orders and frequencies of one axis: K_tgt, Ω in rad/s, K_int, and tones in Hz."""
+
+    target_order: int
+    turn_rate: float = 0.0
+    jitter_order: int = 0
+    notch_frequencies: tuple[float, ...] = ()
+
+    @cached_property
+    def motion_order(self) -> int:
+        """The number of motion states."""
+        return self.target_order + (2 if self.turn_rate else 0)
+
+    @cached_property
+    def order(self) -> int:
+        """The number of states, K."""
+        return self.motion_order + self.jitter_order + 2 * len(self.notch_frequencies)
+
+    @cached_property
+    def blocks(self) -> list[slice]:
+        """Where the motion, the jitter if any, and each notch lie in the state."""
+        sizes = [self.motion_order, self.jitter_order] + [2] * len(self.notch_frequencies)
+        ends = np.cumsum(sizes).tolist()
+        return [slice(end - size, end) for size, end in zip(sizes, ends, strict=True) if size]
+
+    @cached_property
+    def measurement(self) -> np.ndarray:
+        """The row C that sums the state to a detection."""
+        row = np.zeros(self.order)
+        row[[block.start for block in self.blocks]] = 1.0
+        return row
+
+    @cached_property
+    def dynamics(self) -> np.ndarray:
+        """The matrix that differentiates the motion states."""
+        matrix = np.eye(self.motion_order, k=1)
+        if self.turn_rate:
+            matrix[-1, -2] = -(self.turn_rate**2)
+        return matrix
+
+    @cached_property
+    def _dynamics_powers(self) -> np.ndarray:
+        powers = [np.linalg.matrix_power(self.dynamics, k) for k in range(self.motion_order)]
+        return np.reshape(powers, (self.motion_order, -1))
+
+    def motion_change(self, seconds: float) -> np.ndarray:
+        """The motion's transition over `seconds`, minus the identity, free of cancellation."""
+        size = self.motion_order
+        weights = [seconds**k / math.factorial(k) for k in range(size)]
+        if self.turn_rate:
+            for k in (size - 2, size - 1):
+                weights[k] = seconds**k * _stumpff(k, self.turn_rate * seconds)
+        weights[0] = 0.0
+        return np.dot(weights, self._dynamics_powers).reshape(size, size)
+
+    def motion_transition(self, seconds: float) -> np.ndarray:
+        """The matrix that moves the motion states by `seconds`, forward or back."""
+        return self.motion_change(seconds) + np.eye(self.motion_order)
+
+    def transition(self, seconds: float, frames: int = 1) -> np.ndarray:
+        """The matrix G that moves the whole state on by `frames`, which take `seconds`."""
+        parts = [self.motion_transition(seconds)]
+        if self.jitter_order:
+            parts.append((-1) ** frames * Model(self.jitter_order).motion_transition(frames))
+        for frequency in self.notch_frequencies:
+            angle = 2 * math.pi * frequency * seconds
+            cosine, sine = math.cos(angle), math.sin(angle)
+            parts.append(np.array([[cosine, sine], [-sine, cosine]]))
+        matrix = np.zeros((self.order, self.order))
+        for block, part in zip(self.blocks, parts, strict=True):
+            matrix[block, block] = part
+        return matrix
+
+    def output(self, seconds: float = 0.0, derivative: int = 0) -> np.ndarray:
+        """The row that gives a derivative of the motion, `seconds` after the state's time."""
+        row = np.zeros(self.order)
+        differentiate = np.linalg.matrix_power(self.dynamics, derivative)
+        row[: self.motion_order] = differentiate[0] @ self.motion_transition(seconds)
+        return row
+
+
+def _stumpff(k: int, angle: float) -> float:
+    """The sum over j of (−angle²)ʲ / (k + 2j)!: cos for k = 0, sinc for k = 1, and so on."""
+    if abs(angle) < 3:
+        factorials = _FACTORIALS[k : k + 32 : 2]
+        return float(np.sum((-(angle**2)) ** np.arange(len(factorials)) / factorials))
+    if k < 2:
+        return math.sin(angle) / angle if k else math.cos(angle)
+    return (1 / math.factorial(k - 2) - _stumpff(k - 2, angle)) / angle**2

@@ -1,0 +1,1 @@
+"""Params files, tables and bags, in and out."""

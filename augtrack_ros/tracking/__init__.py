@@ -1,0 +1,1 @@
+"""The engine: timing, association, the filter bank and the life of tracks."""
