@@ -64,6 +64,11 @@ class Model:
         powers = [np.linalg.matrix_power(self.dynamics, k) for k in range(self.motion_order)]
         return np.reshape(powers, (self.motion_order, -1))
 
+    def per_frame(self, period: float) -> "Model":
+        """The same model with the frame as its unit of time, which keeps matrix entries near 1."""
+        tones = tuple(frequency * period for frequency in self.notch_frequencies)
+        return Model(self.target_order, self.turn_rate * period, self.jitter_order, tones)
+
     def motion_change(self, seconds: float) -> np.ndarray:
         """The motion's transition over `seconds`, minus the identity, free of cancellation."""
         size = self.motion_order

@@ -1,17 +1,26 @@
 """A design: a model, its observer's poles and gain, and the lag of its output."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from augtrack_ros.config import TrackerConfig, check_frequency
+from augtrack_ros.design.cascade import Cascade
 from augtrack_ros.design.model import Model
-from augtrack_ros.design.placement import place_poles
+from augtrack_ros.design.placement import kinematic_gain, place_poles
+from augtrack_ros.design.transfer import Transfer
 
 
 @dataclass(frozen=True)
 class Design:
-    """The fixed-gain filter of one axis: w(n) = G w(n−1) + 𝒦 (x(n) − C G w(n−1))."""
+    """The fixed-gain filter of one axis: w(n) = G w(n−1) + 𝒦 (x(n) − C G w(n−1)).
+
+    Wherever a method takes `derivative` (the paper's D), 0 is the position, 1 the velocity in
+    units a second, and so on. A derivative that the model lacks is zero.
+    """
 
     model: Model
     period: float
@@ -19,13 +28,62 @@ class Design:
     lag: int
     state_gain: np.ndarray = field(compare=False, repr=False)  # 𝒦 in the model's own states
 
+    @property
+    def gain(self) -> np.ndarray:
+        """𝒦 in the paper's kinematic states: target, turn, jitter, then each notch."""
+        return kinematic_gain(self.model, self.period, self.poles)
+
+    @property
+    def pole_radius(self) -> float:
+        """The magnitude of the slowest pole."""
+        return max(abs(pole) for pole in self.poles)
+
+    @cached_property
+    def cascade(self) -> Cascade:
+        """The same filter as a chain of sections, which stays stable when rounded."""
+        return Cascade(self.poles)
+
+    def transfer(self, derivative: int = 0) -> Transfer:
+        """H(z) from the detections to one output."""
+        return Transfer.of_observer(self.model, self.period, self.poles, self.lag, derivative)
+
+    def coefficients(self, derivative: int = 0) -> tuple[np.ndarray, np.ndarray]:
+        """b and a, each K + 1 long, as `scipy.signal.lfilter` takes them."""
+        transfer = self.transfer(derivative)
+        return transfer.b, transfer.a
+
+    def white_noise_gain(self, derivative: int = 0) -> float:
+        """The output's variance over that of white noise in the detections."""
+        return self.transfer(derivative).white_noise_gain
+
+    def frequency_response(self, frequencies: ArrayLike, derivative: int = 0) -> np.ndarray:
+        """The complex H at `frequencies`, in radians per frame."""
+        return self.transfer(derivative)(frequencies)
+
+    def impulse_response(self, count: int, derivative: int = 0, stride: int = 1) -> np.ndarray:
+        """`count` outputs, `stride` frames apart, after one detection of 1 among zeros."""
+        weights = self.cascade.weights(self.transfer(derivative).numerator)
+        return self.cascade.free_response(weights, self.cascade.input, count, stride)
+
+    def step_response(self, count: int, derivative: int = 0, stride: int = 1) -> np.ndarray:
+        """`count` outputs, `stride` frames apart, after the detections jump from 0 to 1."""
+        weights = self.cascade.weights(self.transfer(derivative).numerator)
+        shortfall = self.cascade.transition @ self.cascade.rest
+        final = 0.0 if derivative else 1.0
+        return final - self.cascade.free_response(weights, shortfall, count, stride)
+
 
 def design_filter(config: TrackerConfig, period: float, axis: str = "x") -> Design:
     """The design that `config` asks for on one axis, or a ConfigError that says why not."""
     own = config.for_axis(axis)
-    check_frequency("turn_rate", own.turn_rate, period)
-    check_frequency("notch_frequency", own.notch_frequency, period)
     notches = (own.notch_frequency,) if own.notch_frequency else ()
     model = Model(own.target_order, own.turn_rate, own.jitter_order, notches)
-    poles = (complex(own.pole),) * model.order
-    return Design(model, period, poles, own.lag, place_poles(model, period, poles))
+    return design_observer(model, period, [own.pole] * model.order, own.lag)
+
+
+def design_observer(model: Model, period: float, poles: Sequence[complex], lag: int = 0) -> Design:
+    check_frequency("turn_rate", model.turn_rate, period)
+    for tone in model.notch_frequencies:
+        check_frequency("notch_frequency", tone, period)
+    placed = tuple(complex(pole) for pole in poles)
+    return Design(model, period, placed, lag, place_poles(model, period, placed))
