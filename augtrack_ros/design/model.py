@@ -76,7 +76,8 @@ class Model:
         if self.turn_rate:
             for k in (size - 2, size - 1):
                 weights[k] = seconds**k * _stumpff(k, self.turn_rate * seconds)
-        weights[0] = 0.0
+        # Only a turn with no integrator has a cosine on its first power.
+        weights[0] = 0.0 if self.target_order else -2 * math.sin(self.turn_rate * seconds / 2) ** 2
         return np.dot(weights, self._dynamics_powers).reshape(size, size)
 
     def motion_transition(self, seconds: float) -> np.ndarray:
