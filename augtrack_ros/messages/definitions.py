@@ -1,0 +1,156 @@
+"""The message definitions that the codecs expect, spelt as rclpy's `get_fields_and_field_types`."""
+
+import re
+from functools import cache
+
+Definitions = dict[str, dict[str, str]]
+
+# By the codes of the struct module, which NumPy shares.
+NUMBERS = {"boolean": "?", "uint8": "B", "int32": "i", "uint32": "I", "float": "f", "double": "d"}
+
+_HEADER = {"header": "std_msgs/Header"}
+_TIME = {"sec": "int32", "nanosec": "uint32"}
+_XYZ = dict.fromkeys("xyz", "double")
+_VECTOR = "geometry_msgs/Vector3"
+_RESULTS = {"results": "sequence<vision_msgs/ObjectHypothesisWithPose>"}
+
+DEFINITIONS: Definitions = {
+    "builtin_interfaces/Time": _TIME,
+    "builtin_interfaces/Duration": _TIME,
+    "std_msgs/Header": {"stamp": "builtin_interfaces/Time", "frame_id": "string"},
+    "std_msgs/ColorRGBA": dict.fromkeys("rgba", "float"),
+    "geometry_msgs/Point": _XYZ,
+    "geometry_msgs/Vector3": _XYZ,
+    "geometry_msgs/Quaternion": dict.fromkeys("xyzw", "double"),
+    "geometry_msgs/Pose": {
+        "position": "geometry_msgs/Point",
+        "orientation": "geometry_msgs/Quaternion",
+    },
+    "geometry_msgs/Transform": {"translation": _VECTOR, "rotation": "geometry_msgs/Quaternion"},
+    "geometry_msgs/Twist": {"linear": _VECTOR, "angular": _VECTOR},
+    "geometry_msgs/Wrench": {"force": _VECTOR, "torque": _VECTOR},
+    "geometry_msgs/PoseWithCovariance": {"pose": "geometry_msgs/Pose", "covariance": "double[36]"},
+    "geometry_msgs/TwistWithCovariance": {
+        "twist": "geometry_msgs/Twist",
+        "covariance": "double[36]",
+    },
+    "geometry_msgs/PointStamped": _HEADER | {"point": "geometry_msgs/Point"},
+    "geometry_msgs/PoseStamped": _HEADER | {"pose": "geometry_msgs/Pose"},
+    "geometry_msgs/PoseArray": _HEADER | {"poses": "sequence<geometry_msgs/Pose>"},
+    "geometry_msgs/PoseWithCovarianceStamped": {
+        **_HEADER,
+        "pose": "geometry_msgs/PoseWithCovariance",
+    },
+    "geometry_msgs/TransformStamped": {
+        **_HEADER,
+        "child_frame_id": "string",
+        "transform": "geometry_msgs/Transform",
+    },
+    "nav_msgs/Odometry": {
+        **_HEADER,
+        "child_frame_id": "string",
+        "pose": "geometry_msgs/PoseWithCovariance",
+        "twist": "geometry_msgs/TwistWithCovariance",
+    },
+    "tf2_msgs/TFMessage": {"transforms": "sequence<geometry_msgs/TransformStamped>"},
+    "sensor_msgs/CompressedImage": _HEADER | {"format": "string", "data": "sequence<uint8>"},
+    "sensor_msgs/MultiDOFJointState": {
+        **_HEADER,
+        "joint_names": "sequence<string>",
+        "transforms": "sequence<geometry_msgs/Transform>",
+        "twist": "sequence<geometry_msgs/Twist>",
+        "wrench": "sequence<geometry_msgs/Wrench>",
+    },
+    "sensor_msgs/PointField": {
+        "name": "string",
+        "offset": "uint32",
+        "datatype": "uint8",
+        "count": "uint32",
+    },
+    "sensor_msgs/PointCloud2": {
+        **_HEADER,
+        "height": "uint32",
+        "width": "uint32",
+        "fields": "sequence<sensor_msgs/PointField>",
+        "is_bigendian": "boolean",
+        "point_step": "uint32",
+        "row_step": "uint32",
+        "data": "sequence<uint8>",
+        "is_dense": "boolean",
+    },
+    "vision_msgs/Point2D": dict.fromkeys("xy", "double"),
+    "vision_msgs/Pose2D": {"position": "vision_msgs/Point2D", "theta": "double"},
+    "vision_msgs/BoundingBox2D": {
+        "center": "vision_msgs/Pose2D",
+        "size_x": "double",
+        "size_y": "double",
+    },
+    "vision_msgs/BoundingBox3D": {"center": "geometry_msgs/Pose", "size": _VECTOR},
+    "vision_msgs/ObjectHypothesis": {"class_id": "string", "score": "double"},
+    "vision_msgs/ObjectHypothesisWithPose": {
+        "hypothesis": "vision_msgs/ObjectHypothesis",
+        "pose": "geometry_msgs/PoseWithCovariance",
+    },
+    "vision_msgs/Detection2D": {
+        **_HEADER,
+        **_RESULTS,
+        "bbox": "vision_msgs/BoundingBox2D",
+        "id": "string",
+    },
+    "vision_msgs/Detection3D": {
+        **_HEADER,
+        **_RESULTS,
+        "bbox": "vision_msgs/BoundingBox3D",
+        "id": "string",
+    },
+    "vision_msgs/Detection2DArray": _HEADER | {"detections": "sequence<vision_msgs/Detection2D>"},
+    "vision_msgs/Detection3DArray": _HEADER | {"detections": "sequence<vision_msgs/Detection3D>"},
+    "visualization_msgs/UVCoordinate": dict.fromkeys("uv", "float"),
+    "visualization_msgs/MeshFile": {"filename": "string", "data": "sequence<uint8>"},
+    "visualization_msgs/Marker": {
+        **_HEADER,
+        "ns": "string",
+        "id": "int32",
+        "type": "int32",
+        "action": "int32",
+        "pose": "geometry_msgs/Pose",
+        "scale": _VECTOR,
+        "color": "std_msgs/ColorRGBA",
+        "lifetime": "builtin_interfaces/Duration",
+        "frame_locked": "boolean",
+        "points": "sequence<geometry_msgs/Point>",
+        "colors": "sequence<std_msgs/ColorRGBA>",
+        "texture_resource": "string",
+        "texture": "sensor_msgs/CompressedImage",
+        "uv_coordinates": "sequence<visualization_msgs/UVCoordinate>",
+        "text": "string",
+        "mesh_resource": "string",
+        "mesh_file": "visualization_msgs/MeshFile",
+        "mesh_use_embedded_materials": "boolean",
+    },
+    "visualization_msgs/MarkerArray": {"markers": "sequence<visualization_msgs/Marker>"},
+}
+
+# ROS 1, and ROS 2 before Humble, had a Marker without textures. Bags still hold it.
+BEFORE_HUMBLE: Definitions = DEFINITIONS | {
+    "visualization_msgs/Marker": {
+        name: kind
+        for name, kind in DEFINITIONS["visualization_msgs/Marker"].items()
+        if name not in ("texture_resource", "texture", "uv_coordinates", "mesh_file")
+    }
+}
+
+
+def short_name(type_name: str) -> str:
+    """`geometry_msgs/Pose` for `geometry_msgs/msg/Pose`."""
+    return type_name.replace("/msg/", "/")
+
+
+@cache
+def split_array(kind: str) -> tuple[str | None, int | None]:
+    """An array's element type and fixed length. Each is None where `kind` has none."""
+    if match := re.fullmatch(r"sequence<([^,]+)(?:, \d+)?>", kind):
+        return match[1], None
+    if match := re.fullmatch(r"(.+)\[(\d+)\]", kind):
+        return match[1], int(match[2])
+    return None, None

@@ -1,0 +1,129 @@
+"""Tracks as a visualization_msgs/MarkerArray: a position, a velocity, a label and a trail each."""
+
+import colorsys
+import struct
+from collections import deque
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from augtrack_ros.messages import columns
+from augtrack_ros.messages.cdr import Writer, pack_header, pack_text
+from augtrack_ros.tracking.frame import Tracks
+
+MAX_SHOWN = 250  # the oldest tracks; RViz slows beyond this, and ~/cloud shows any number
+TRAIL_LENGTH = 50  # frames
+
+_NAMESPACES = ("position", "velocity", "id", "trail")
+_METRIC_SIZE = 0.2
+_GOLDEN_RATIO = 0.618033988749895
+_ORIGIN = (0.0, 0.0, 0.0)
+_POINT = struct.Struct("<3d")
+_ID_TYPE_ACTION = struct.Struct("<3i")
+# Pose, scale, colour, then an endless lifetime, frame_locked and the number of points.
+_APPEARANCE = struct.Struct("<10d4f12xI")
+# The empty fields around the text. Each empty string is padded to four bytes.
+_EMPTY = pack_text("") + bytes(3)
+_COLORS_TO_UV = bytes(4) + _EMPTY + bytes(8) + _EMPTY + _EMPTY + bytes(4) + bytes(4)
+_MESH = _EMPTY + _EMPTY + bytes(4) + bytes(1)
+
+Vector = tuple[float, float, float]
+
+
+class Shape(IntEnum):
+    ARROW = 0
+    CUBE = 1
+    SPHERE = 2
+    CYLINDER = 3
+    LINE_STRIP = 4
+    CUBE_LIST = 6
+    SPHERE_LIST = 7
+    POINTS = 8
+    TEXT_VIEW_FACING = 9
+    MESH_RESOURCE = 10
+
+
+class Action(IntEnum):
+    ADD = 0
+    DELETE = 2
+    DELETE_ALL = 3
+
+
+class _Marker(NamedTuple):
+    namespace: str
+    serial: int
+    action: Action = Action.ADD
+    shape: Shape = Shape.SPHERE
+    scale: Vector = (1.0, 1.0, 1.0)
+    position: Vector = _ORIGIN
+    points: bytes = b""
+    text: str = ""
+
+
+class Markers:
+    """Remembers what it has drawn, to extend the trails and to delete the tracks that end."""
+
+    def __init__(self) -> None:
+        self._trails: dict[int, deque[bytes]] = {}
+        self._header = pack_header(0, "")
+
+    def encode(self, tracks: Tracks) -> bytes:
+        self._header = pack_header(*columns.header(tracks))
+        shown = np.argsort(tracks.serials)[:MAX_SHOWN]
+        positions = columns.poses(tracks)[shown, :3]
+        tips = positions + columns.twists(tracks)[shown, :3]  # where it will be in a second
+        before, self._trails = self._trails, {}
+        markers = []
+        for serial, track_id, position, tip, size in zip(
+            tracks.serials[shown].tolist(),
+            tracks.ids[shown].tolist(),
+            positions.tolist(),
+            tips.tolist(),
+            _sizes(tracks)[shown].tolist(),
+            strict=True,
+        ):
+            here = _POINT.pack(*position)
+            # RViz wants two points in a line, so a trail begins with its first one twice.
+            trail = self._trails[serial] = before.pop(serial, None) or deque([here], TRAIL_LENGTH)
+            trail.append(here)
+            arrow = here + _POINT.pack(*tip)
+            markers += _draw(serial, str(track_id), position, size, arrow, b"".join(trail))
+        ended = [_Marker(name, serial, Action.DELETE) for serial in before for name in _NAMESPACES]
+        return self._array(markers + ended)
+
+    def clear(self) -> bytes:
+        """Forget all tracks, and return the message that removes them from view."""
+        self._trails = {}
+        return self._array([_Marker("", 0, Action.DELETE_ALL)])
+
+    def _array(self, markers: list[_Marker]) -> bytes:
+        writer = Writer().count(len(markers))
+        for namespace, serial, action, shape, scale, position, points, text in markers:
+            color = colorsys.hsv_to_rgb(serial * _GOLDEN_RATIO % 1, 0.75, 1.0)
+            count = len(points) // _POINT.size
+            writer.put(self._header, 4).text(namespace)
+            writer.put(_ID_TYPE_ACTION.pack(serial % 2**31, shape, action), 4)
+            writer.put(_APPEARANCE.pack(*position, 0, 0, 0, 1, *scale, *color, 1, count), 8)
+            writer.put(points + _COLORS_TO_UV + pack_text(text)).put(_MESH, 4)
+        return writer.finish()
+
+
+def _sizes(tracks: Tracks) -> np.ndarray:
+    """How large to draw each track. Boxes in 2-D are mostly in pixels, and give the scale."""
+    if tracks.sizes is None or tracks.positions.shape[1] == 3:
+        return np.full(len(tracks), _METRIC_SIZE)
+    return np.fmax(tracks.sizes.min(axis=1) / 4, _METRIC_SIZE)
+
+
+def _draw(
+    serial: int, label: str, position: Vector, size: float, arrow: bytes, trail: bytes
+) -> list[_Marker]:
+    x, y, z = position
+    add, cube = Action.ADD, (size, size, size)
+    return [
+        _Marker("position", serial, add, Shape.SPHERE, cube, position),
+        _Marker("velocity", serial, add, Shape.ARROW, (size / 4, size / 2, 0.0), points=arrow),
+        _Marker("id", serial, add, Shape.TEXT_VIEW_FACING, cube, (x, y, z + size), text=label),
+        _Marker("trail", serial, add, Shape.LINE_STRIP, (size / 8, 0.0, 0.0), points=trail),
+    ]

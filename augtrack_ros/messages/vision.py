@@ -1,0 +1,229 @@
+"""vision_msgs Detection2DArray and Detection3DArray, as of version 4 of that package."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from augtrack_ros.messages import columns
+from augtrack_ros.messages.cdr import (
+    Reader,
+    Writer,
+    check_count,
+    gather_doubles,
+    gather_texts,
+    pack_header,
+    pack_id,
+    pack_text,
+    truncated,
+)
+from augtrack_ros.tracking.frame import Frame, Tracks
+
+_RESULT_WIDTH = 44  # the doubles after a result's class: score, pose and covariance
+_BOX_WIDTHS = {2: 5, 3: 10}  # the doubles of a box, which end with its sides
+_NO_POSE = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0)
+
+
+@dataclass(slots=True)
+class Detections:
+    """A frame's payload: what `encode` carries over. Results are counted across the message."""
+
+    body: memoryview
+    boxes: np.ndarray  # (n, 5) or (n, 10)
+    bounds: np.ndarray  # (n + 1,): detection i has the results bounds[i]:bounds[i + 1]
+    best: np.ndarray  # (n,) the result with the highest score, or -1
+    classes: np.ndarray  # of each result
+    starts: np.ndarray  # of each result: the byte at which its doubles begin
+    position_source: str = "bbox"
+
+
+@dataclass(frozen=True)
+class DetectionArray:
+    dimensions: int
+
+    def decode(self, reader: Reader, position_source: str) -> Frame:
+        stamp, frame_id = reader.header()
+        count = check_count(reader.count())
+        if count and not (stamp and frame_id):
+            # Some publishers fill in only the detections' own headers.
+            start = reader.at
+            own_stamp, own_frame_id = reader.header()
+            stamp, frame_id, reader.at = stamp or own_stamp, frame_id or own_frame_id, start
+
+        body, box_width = reader.body, _BOX_WIDTHS[self.dimensions]
+        id_starts, class_starts = _walk(reader, count, box_width)
+        boxes = gather_doubles(body, id_starts - 8 * box_width, box_width)
+        bounds = np.append(0, np.searchsorted(class_starts, id_starts))
+        starts = _after_text(body, class_starts)
+        results = gather_doubles(body, starts, 8)
+        best = _best_results(results[:, 0], bounds)
+        payload = Detections(body, boxes, bounds, best, gather_texts(body, class_starts), starts)
+
+        # One more result, at index -1, stands for none.
+        chosen = np.vstack([results, np.full(8, np.nan)])[best]
+        positions, orientations = self._place(payload, chosen[:, 1:], position_source)
+        return Frame(
+            stamp,
+            positions,
+            gather_texts(body, id_starts),
+            orientations,
+            sizes=boxes[:, -self.dimensions :],
+            classes=np.append(payload.classes, "")[best],
+            scores=chosen[:, 0],
+            frame_id=frame_id,
+            payload=payload,
+        )
+
+    def _place(
+        self, payload: Detections, poses: np.ndarray, position_source: str
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Positions and orientations, from the boxes or from the best results' `poses`."""
+        boxes = payload.boxes
+        if position_source == "auto" and self.dimensions == 3:
+            # depthai has pixels in the box and metres in the result, or zeros for no depth.
+            differs = (poses[:, :3] != boxes[:, :3]).any(axis=1)
+            filled = poses[:, :3].any(axis=1) & np.isfinite(poses[:, :3]).all(axis=1)
+            if (differs & filled).any():
+                position_source = "hypothesis"
+                poses[differs & ~filled] = np.nan
+        if position_source == "hypothesis":
+            payload.position_source = position_source
+            return poses[:, :3], poses[:, 3:]
+        if self.dimensions == 3:
+            return boxes[:, :3], boxes[:, 3:7]
+        orientations = np.zeros((len(boxes), 4))
+        with np.errstate(invalid="ignore"):
+            half_yaws = boxes[:, 2] / 2
+            orientations[:, 2], orientations[:, 3] = np.sin(half_yaws), np.cos(half_yaws)
+        return boxes[:, :2], orientations
+
+    def encode(self, tracks: Tracks) -> list[bytes]:
+        """A detection for each track, with its results as they came and never with none."""
+        given = None if tracks.source is None else tracks.source.payload
+        poses = columns.poses(tracks)
+        boxes = self._boxes(tracks, poses, given).astype("<f8").tobytes()
+        box_size = 8 * _BOX_WIDTHS[self.dimensions]
+        bounds, classes, results = _results(tracks, poses, given, self.dimensions)
+        result_size = 8 * _RESULT_WIDTH
+        header = pack_header(*columns.header(tracks))
+
+        writer = Writer().put(header).count(len(tracks))
+        for row, track_id in enumerate(tracks.ids.tolist()):
+            writer.put(header, 4).count(bounds[row + 1] - bounds[row])
+            for result in range(bounds[row], bounds[row + 1]):
+                writer.put(classes[result], 4)
+                writer.put(results[result * result_size : (result + 1) * result_size], 8)
+            writer.put(boxes[row * box_size : (row + 1) * box_size]).put(pack_id(track_id))
+        return [writer.finish()]
+
+    def _boxes(self, tracks: Tracks, poses: np.ndarray, given: Detections | None) -> np.ndarray:
+        boxes = np.zeros((len(tracks), _BOX_WIDTHS[self.dimensions]))
+        if given is not None and given.position_source == "hypothesis":
+            # The box's centre is then in other units, and was not tracked.
+            if self.dimensions == 3:
+                boxes[:, :7] = _NO_POSE
+            detected = tracks.detections >= 0
+            boxes[detected] = given.boxes[tracks.detections[detected]]
+        elif self.dimensions == 3:
+            boxes[:, :7] = poses
+        else:
+            x, y, z, w = poses[:, 3:].T
+            boxes[:, :2] = poses[:, :2]
+            boxes[:, 2] = np.arctan2(2 * (w * z + x * y), 1 - 2 * (y * y + z * z))
+        if tracks.sizes is not None:
+            sides = np.fmax(tracks.sizes[:, : self.dimensions], 0.0)
+            boxes[:, -self.dimensions :][:, : sides.shape[1]] = sides
+        return boxes
+
+
+def _walk(reader: Reader, count: int, box_width: int) -> tuple[np.ndarray, np.ndarray]:
+    """Step over the detections. Return the byte offsets of their ids and their results' classes.
+
+    Each length says where the next one is, so this much cannot be done on arrays. It counts in
+    words of four bytes: a string takes (length + 7) // 4 of them, and doubles begin at an even one.
+    """
+    body = reader.body
+    words = np.frombuffer(body, "<u4", len(body) // 4).astype("=u4", copy=False).data.cast("B")
+    lengths = words.cast("I")
+    result_words, box_words = 2 * _RESULT_WIDTH, 2 * box_width
+    at = reader.at // 4
+    ids: list[int] = []
+    classes: list[int] = []
+    try:
+        for _ in range(count):
+            at += (lengths[at + 2] + 15) >> 2  # the stamp and frame_id
+            results = lengths[at]
+            at += 1
+            while results:
+                classes.append(at)
+                at = ((at + ((lengths[at] + 11) >> 2)) & -2) + result_words
+                results -= 1
+            at += (at & 1) + box_words
+            ids.append(at)
+            at += (lengths[at] + 7) >> 2
+    except IndexError:
+        raise truncated() from None
+    if count:
+        reader.at = 4 * ids[-1]
+        reader.text()
+    return 4 * np.array(ids, np.intp), 4 * np.array(classes, np.intp)
+
+
+def _after_text(body: memoryview, starts: np.ndarray) -> np.ndarray:
+    """Where the doubles begin that follow each of the strings at `starts`."""
+    return (starts + np.frombuffer(body, "<u4", len(body) // 4)[starts >> 2] + 11) & -8
+
+
+def _best_results(scores: np.ndarray, bounds: np.ndarray) -> np.ndarray:
+    """The first of each detection's results with its highest score, or -1 if it has none."""
+    counts = np.diff(bounds)
+    has_any = counts > 0
+    best = np.where(has_any, bounds[:-1], -1)
+    if len(scores) > np.count_nonzero(has_any):
+        scores = np.where(np.isnan(scores), -np.inf, scores)
+        highest = np.maximum.reduceat(scores, best[has_any])
+        winners = np.flatnonzero(scores == np.repeat(highest, counts[has_any]))
+        best[has_any] = winners[np.searchsorted(winners, best[has_any])]
+    return best
+
+
+def _results(
+    tracks: Tracks, poses: np.ndarray, given: Detections | None, dimensions: int
+) -> tuple[list[int], list[bytes], bytes]:
+    """The results to write: each track's bounds among them, their packed classes, their doubles."""
+    count = len(tracks)
+    rows = tracks.detections
+    carried = np.zeros(count, bool)
+    counts = np.ones(count, np.intp)
+    if given is not None:
+        carried = np.append(given.best, -1)[rows] >= 0
+        counts[carried] = np.diff(given.bounds)[rows[carried]]
+    bounds = np.append(0, np.cumsum(counts))
+
+    # A track without results to carry over gets one, since RViz reads results[0] unchecked.
+    best = bounds[:-1].copy()
+    classes = np.full(bounds[-1], "", object)
+    doubles = np.zeros((bounds[-1], _RESULT_WIDTH))
+    doubles[best, :8] = (1.0, *_NO_POSE)
+    if tracks.classes is not None:
+        classes[best] = tracks.classes
+    if tracks.scores is not None:
+        doubles[best, 0] = np.where(np.isnan(tracks.scores), 1.0, tracks.scores)
+
+    if given is not None:
+        rows = rows[carried]
+        shifts = given.bounds[rows] - best[carried]
+        places = np.flatnonzero(np.repeat(carried, counts))
+        sources = places + np.repeat(shifts, counts[carried])
+        classes[places] = given.classes[sources]
+        doubles[places] = gather_doubles(given.body, given.starts[sources], _RESULT_WIDTH)
+        best[carried] = given.best[rows] - shifts
+        # The best result gets the track's pose if it gave the position, or repeated the box's.
+        tracked = np.full(count, given.position_source == "hypothesis")
+        if dimensions == 3:
+            stated = doubles[best[carried], 1:4]
+            tracked[carried] |= (stated == given.boxes[rows, :3]).all(axis=1) & stated.any(axis=1)
+        doubles[best[tracked], 1:8] = poses[tracked]
+
+    names = classes.tolist()
+    packed = {name: pack_text(name) for name in set(names)}
+    return bounds.tolist(), [packed[name] for name in names], doubles.astype("<f8").tobytes()
