@@ -1,0 +1,93 @@
+# Each target installs what it needs into a virtual environment here, and nowhere else.
+
+PYTHON ?= python3
+# The ROS wheels for a machine without ROS: kilted or jazzy.
+WHEELS ?= kilted
+# A pip constraints file, to test at other versions than the newest.
+CONSTRAINTS ?=
+# Arguments for the target's program.
+ARGS ?=
+
+LINTERS := ruff==0.17.8 mypy==2.5.0 import-linter==2.18 types-PyYAML
+GENERATORS := rosidl-default-generators rosidl-core-generators ament-cmake ament-cmake-python \
+	ament-package ament-cmake-include-directories
+SOURCED_ROS := $(filter 2,$(ROS_VERSION))$(wildcard $(subst :,/rclpy ,$(PYTHONPATH):))
+
+ifneq ($(SOURCED_ROS),)
+  VENV ?= .venv-$(or $(ROS_DISTRO),ros)
+  VENV_OPTIONS := --system-site-packages
+  # ROS's message packages are compiled against the NumPy that came with it: hold on to that.
+  ROS_RUN := $(shell $(PYTHON) -c "import numpy; print('numpy==' + numpy.__version__)")
+else ifeq ($(WHEELS),jazzy)
+  VENV ?= .venv-jazzy-wheels
+  ROS_RUN := "ros-jazzy-rclpy[fastrtps]" ros-jazzy-common-interfaces
+  ROS_BUILD := $(GENERATORS:%=ros-jazzy-%) catkin_pkg
+else
+  VENV ?= .venv
+  ROS_EXTRA := ros,
+  ROS_BUILD := $(GENERATORS:%=ros-%) ros-ament-cmake-ros-core catkin_pkg
+endif
+
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet $(if $(CONSTRAINTS),--constraint $(CONSTRAINTS))
+PACKAGING := Makefile setup.py package.xml $(wildcard launch/*.py config/* libexec/*) $(CONSTRAINTS)
+
+# The wheels set their own library path, unless a parent process says that this was done.
+unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
+ifneq ($(SOURCED_ROS),)
+  export AMENT_PREFIX_PATH := $(abspath $(VENV))$(AMENT_PREFIX_PATH:%=:%)
+  export LD_LIBRARY_PATH := $(abspath $(VENV))/lib$(LD_LIBRARY_PATH:%=:%)
+endif
+
+.PHONY: help demo test lint pytest bench accuracy parameters test-environment
+.NOTPARALLEL:
+
+help:  ## list these targets
+	@awk -F':.*## ' '/^[a-z-]+:.*## /{printf "make %-17s %s\n", $$1, $$2}' Makefile
+
+demo: $(VENV)/.run  ## play a scene through the real node, print its errors and save a picture
+	$(BIN)/augtrack demo $(ARGS)
+
+test: lint pytest  ## the linters and every test
+
+lint: $(VENV)/.lint  ## ruff, mypy and the rules for imports
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+pytest: test-environment  ## the tests alone; ARGS="test/node -x" goes to pytest
+	$(BIN)/python -m pytest $(ARGS)
+
+test-environment: $(VENV)/.test  ## install what the tests need, and run nothing
+
+bench: $(VENV)/.bench  ## speed and memory, beside other trackers
+	$(VENV)/bench/bin/python -m benchmarks.speed $(ARGS)
+
+accuracy: $(VENV)/.test  ## error and identity on the recordings in AUGTRACK_DATA
+	$(BIN)/python -m benchmarks.accuracy
+	$(BIN)/python -m benchmarks.identity
+
+parameters: $(VENV)/.run  ## rewrite the files that are generated from the parameter table
+	$(BIN)/python -m test.packaging.generated
+
+$(VENV)/.run: $(PACKAGING)
+	$(PYTHON) -m venv $(VENV_OPTIONS) $(VENV)
+	$(INSTALL) --editable ".[$(ROS_EXTRA)plot]" $(ROS_RUN)
+	@touch $@
+
+$(VENV)/.test: $(VENV)/.run
+	$(INSTALL) --editable ".[bags,test]" $(ROS_RUN) $(ROS_BUILD) $(if $(shell command -v cmake),,cmake)
+	$(BIN)/python test/interfaces/generate.py
+	@touch $@
+
+$(VENV)/.lint: $(VENV)/.test
+	$(INSTALL) $(LINTERS)
+	@touch $@
+
+# The peers have version limits of their own, so they get an environment of their own.
+$(VENV)/.bench: $(PACKAGING) benchmarks/requirements.txt
+	$(PYTHON) -m venv $(VENV_OPTIONS) $(VENV)/bench
+	$(VENV)/bench/bin/python -m pip install --quiet --editable ".[$(ROS_EXTRA)bags]" $(ROS_RUN) \
+		--requirement benchmarks/requirements.txt
+	@touch $@

@@ -1,0 +1,41 @@
+from glob import glob
+from pathlib import Path
+from xml.etree import ElementTree
+
+from setuptools import find_packages, setup
+
+manifest = ElementTree.parse(Path(__file__).with_name("package.xml"))
+
+setup(
+    name="augtrack",
+    version=manifest.findtext("version"),
+    description=manifest.findtext("description"),
+    maintainer=manifest.findtext("maintainer"),
+    maintainer_email=manifest.find("maintainer").get("email"),
+    license=manifest.findtext("license"),
+    python_requires=">=3.10",
+    packages=find_packages(include=["augtrack_ros", "augtrack_ros.*"]),
+    install_requires=["numpy>=1.21", "scipy>=1.8", "PyYAML>=5.4", "pandas>=1.3", "tqdm"],
+    extras_require={
+        "ros": ["ros-rclpy[fastrtps]", "ros-common-interfaces"],
+        "bags": ["rosbags>=0.10"],
+        "plot": ["matplotlib>=3.5"],
+        # launch_testing's plugin fails with pytest 8 on Humble and Jazzy.
+        "test": ["pytest<8", "hypothesis", "mpmath", "motmetrics"],
+    },
+    entry_points={
+        "console_scripts": [
+            "augtrack = augtrack_ros.cli.main:main",
+            "augtrack-tracker = augtrack_ros.node.main:main",
+            "augtrack-scene = augtrack_ros.node.scene:main",
+        ]
+    },
+    data_files=[
+        ("share/ament_index/resource_index/packages", ["resource/augtrack"]),
+        ("share/augtrack", ["package.xml"]),
+        ("share/augtrack/launch", glob("launch/*.launch.py")),
+        ("share/augtrack/config", glob("config/*")),
+        # ros2 run and launch look here, while pip and colcon put entry points in bin/.
+        ("lib/augtrack", glob("libexec/*")),
+    ],
+)
