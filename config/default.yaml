@@ -1,0 +1,77 @@
+# Every parameter at its default. Copy this file and change the copy.
+# Generated from augtrack_ros/config.py by `make parameters`.
+/**:
+  ros__parameters:
+    # The motion followed without bias: 1 a fixed position, 2 constant velocity, 3 constant
+    # acceleration, and so on. Higher cuts corners less and lets more noise through.
+    target_order: 3
+
+    # The rate of a turn or weave to follow without bias; 0 leaves that model out. Set it when
+    # tracks swing wide on curves. Noise grows with it. [rad/s]
+    turn_rate: 0.0
+
+    # Nulls at half the frame rate. 1 removes a zigzag from frame to frame; more widen the null, and
+    # tracks react later.
+    jitter_order: 0
+
+    # How long the filter remembers. Towards 1, tracks are smoother and slower to follow a change;
+    # towards 0, they follow the detections and their noise.
+    pole: 0.6
+
+    # How long the output waits. A few frames give later but more accurate tracks, 0 gives the
+    # present, and below 0 predicts. Far beyond the filter's memory, noise grows again. [frames]
+    lag: 2
+
+    # A vibration, gait or flicker to remove from the tracks; 0 for none. [Hz]
+    notch_frequency: 0.0
+
+    # The time from one frame to the next; 0 measures it from the stamps. [s]
+    sample_period: 0.0
+
+    # How a track begins: fit is unbiased from the first frames; rest acts as if the first position
+    # had always held, so a moving target is caught up with slowly. [fit, rest]
+    start: fit
+
+    # A detection further than this from its prediction is ignored, unless the next ones agree with
+    # it. Lower ignores more; 0 turns the gate off. [standard deviations]
+    outlier_gate: 5.0
+
+    # How detections find their tracks: id trusts their ids, nearest goes by position, and auto goes
+    # by position where ids are absent, empty or class labels. [auto, id, nearest]
+    association: auto
+
+    # The furthest that a detection without an id may lie from its track's prediction; 0 derives it
+    # from the data. Too small breaks tracks up; too large swaps them. [the input's units]
+    association_radius: 0.0
+
+    # Detections before a track without a given id is published. More hide false alarms, and new
+    # tracks appear later.
+    confirm_hits: 3
+
+    # How long a track lives without a detection. On a stream so slow that this is under two frames,
+    # five frames are allowed. [s]
+    track_timeout: 1.0
+
+    # The limit on live tracks. Detections that would start more are dropped and counted.
+    max_tracks: 100000
+
+    # Detections that score below this are ignored; 0 keeps all.
+    min_score: 0.0
+
+    # Choose the orders, turn rate and pole from the stream while running.
+    auto_tune: false
+
+    # The message type on the input topic, such as sensor_msgs/msg/PointCloud2; auto takes the
+    # publisher's.
+    input_type: auto
+
+    # Where a vision_msgs detection has its position: bbox, or hypothesis for the pose of its best
+    # result. auto takes the hypothesis where a 3-D detector has filled it in. [auto, bbox,
+    # hypothesis]
+    position_source: auto
+
+    # Publish a frame for each track on /tf.
+    publish_tf: false
+
+    # An axis may have its own target_order, turn_rate, jitter_order, pole:
+    # axes.z.pole: 0.9

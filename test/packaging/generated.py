@@ -1,0 +1,103 @@
+"""The files that are written from the parameter table. `make parameters` rewrites them."""
+
+import textwrap
+from pathlib import Path
+
+import yaml
+
+from augtrack_ros.config import AXIS_SETTINGS, PARAMETERS, SHARED_PARAMETERS
+
+ROOT = Path(__file__).resolve().parents[2]
+NOTICE = "Generated from augtrack_ros/config.py by `make parameters`."
+
+REFERENCE = """\
+<!-- {notice} -->
+# Parameters
+
+The same names serve everywhere:
+
+| Where | How |
+|---|---|
+| A params file | `pole: 0.8`; start from a copy of [config/default.yaml](../config/default.yaml) |
+| Launch | `ros2 launch augtrack tracker.launch.py pole:=0.8` |
+| Any command | `augtrack smooth walk.csv -p pole:=0.8` |
+| A running node | `ros2 param set /tracker pole 0.8`, rqt_reconfigure, or the `~/design` service |
+| Python | `TrackerConfig(pole=0.8)` |
+
+A change to a running node takes over its live tracks. [Tuning](tuning.md) goes from a symptom to
+the parameter that mends it.
+
+| Name | Default | Values | Unit | Meaning |
+|---|---|---|---|---|
+{shared}
+
+`turn_rate` and `notch_frequency` must also lie below half the frame rate.
+
+## One axis's own design
+
+`axes.x.<name>`, `axes.y.<name>` and `axes.z.<name>` replace the shared value on one axis:
+`axes.z.pole: 0.9`, or in Python `TrackerConfig(axes={{"z": {{"pole": 0.9}}}})`. To clear one on a
+running node, set its default, which is the leftmost step of its slider.
+
+| `<name>` | Default, which means "as the shared value" |
+|---|---|
+{axes}
+
+## Sliders
+
+rqt_reconfigure shows these as sliders. A file or a service call may go beyond a slider's range.
+
+| Name | From | To |
+|---|---|---|
+{sliders}
+"""
+
+
+def spelt(value):
+    return yaml.safe_dump(value).splitlines()[0]
+
+
+def table(rows):
+    return "\n".join(f"| {' | '.join(cells)} |" for cells in rows)
+
+
+def reference():
+    return REFERENCE.format(
+        notice=NOTICE,
+        shared=table(
+            (
+                f"`{name}`",
+                f"`{spelt(row.default)}`",
+                row.rule,
+                row.unit,
+                row.help + (" Read-only once the node runs." if row.read_only else ""),
+            )
+            for name, row in SHARED_PARAMETERS.items()
+        ),
+        axes=table(
+            (f"`{name}`", f"`{PARAMETERS[f'axes.x.{name}'].default}`") for name in AXIS_SETTINGS
+        ),
+        sliders=table(
+            (f"`{name}`", *(f"{end:g}" for end in row.slider))
+            for name, row in SHARED_PARAMETERS.items()
+            if row.slider
+        ),
+    )
+
+
+def defaults():
+    lines = ["# Every parameter at its default. Copy this file and change the copy.", f"# {NOTICE}"]
+    lines += ["/**:", "  ros__parameters:"]
+    for name, row in SHARED_PARAMETERS.items():
+        notes = f" [{note}]" if (note := row.unit or ", ".join(row.choices)) else ""
+        lines += [f"    # {line}" for line in textwrap.wrap(row.help + notes, 94)]
+        lines += [f"    {name}: {spelt(row.default)}", ""]
+    lines += [f"    # An axis may have its own {', '.join(AXIS_SETTINGS)}:"]
+    return "\n".join([*lines, "    # axes.z.pole: 0.9", ""])
+
+
+FILES = {"docs/parameters.md": reference, "config/default.yaml": defaults}
+
+if __name__ == "__main__":
+    for path, text in FILES.items():
+        (ROOT / path).write_text(text())
