@@ -83,7 +83,7 @@ class Reader:
         raw = bytes(self.take(self.number("I")))
         if raw.find(0) != len(raw) - 1:
             raise _broken_text()
-        return raw[:-1].decode(errors=_BAD_TEXT)
+        return decode_text(raw[:-1])
 
     def header(self) -> tuple[int, str]:
         """A std_msgs/Header, as nanoseconds and the frame's name."""
@@ -171,9 +171,21 @@ def gather_doubles(body: memoryview, starts: np.ndarray, columns: int) -> np.nda
     return windows[starts >> 3]
 
 
+def gather_lengths(body: memoryview, starts: np.ndarray) -> np.ndarray:
+    """The length at each byte offset in `starts`, of a little-endian body."""
+    return np.frombuffer(body, "<u4", len(body) // 4)[starts >> 2].astype(np.intp)
+
+
 def gather_texts(body: memoryview, starts: np.ndarray) -> np.ndarray:
     """The string at each byte offset in `starts`, of a little-endian body, as objects."""
-    lengths = np.frombuffer(body, "<u4", len(body) // 4)[starts >> 2].astype(np.intp)
+    texts = np.empty(len(starts), object)
+    texts[:] = decode_text(join_texts(body, starts)).split("\0")[:-1]
+    return texts
+
+
+def join_texts(body: memoryview, starts: np.ndarray) -> bytes:
+    """The strings at `starts`, each with its NUL. One that ends elsewhere is refused."""
+    lengths = gather_lengths(body, starts)
     # Some writers give "" the length 0 and no NUL. The last byte of that length serves as one.
     firsts = starts + 3 + (lengths > 0)
     lengths = np.maximum(lengths, 1)
@@ -182,6 +194,4 @@ def gather_texts(body: memoryview, starts: np.ndarray) -> np.ndarray:
     joined = np.frombuffer(body, np.uint8)[places + np.arange(len(places))]
     if joined[ends - 1].any() or np.count_nonzero(joined) != len(joined) - len(starts):
         raise _broken_text()
-    texts = np.empty(len(starts), object)
-    texts[:] = decode_text(joined.tobytes()).split("\0")[:-1]
-    return texts
+    return joined.tobytes()

@@ -85,7 +85,7 @@ class Markers:
         ):
             here = _POINT.pack(*position)
             # RViz wants two points in a line, so a trail begins with its first one twice.
-            trail = self._trails[serial] = before.pop(serial, None) or deque([here], TRAIL_LENGTH)
+            trail = self._trails[serial] = before.pop(serial, deque([here], TRAIL_LENGTH))
             trail.append(here)
             arrow = here + _POINT.pack(*tip)
             markers += _draw(serial, str(track_id), position, size, arrow, b"".join(trail))

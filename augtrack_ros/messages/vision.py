@@ -10,9 +10,10 @@ from augtrack_ros.messages.cdr import (
     Writer,
     check_count,
     gather_doubles,
+    gather_lengths,
     gather_texts,
+    join_texts,
     pack_header,
-    pack_id,
     pack_text,
     truncated,
 )
@@ -53,7 +54,7 @@ class DetectionArray:
         id_starts, class_starts = _walk(reader, count, box_width)
         boxes = gather_doubles(body, id_starts - 8 * box_width, box_width)
         bounds = np.append(0, np.searchsorted(class_starts, id_starts))
-        starts = _after_text(body, class_starts)
+        starts = _after_texts(body, class_starts, 8)
         results = gather_doubles(body, starts, 8)
         best = _best_results(results[:, 0], bounds)
         payload = Detections(body, boxes, bounds, best, gather_texts(body, class_starts), starts)
@@ -112,7 +113,7 @@ class DetectionArray:
             for result in range(bounds[row], bounds[row + 1]):
                 writer.put(classes[result], 4)
                 writer.put(results[result * result_size : (result + 1) * result_size], 8)
-            writer.put(boxes[row * box_size : (row + 1) * box_size]).put(pack_id(track_id))
+            writer.put(boxes[row * box_size : (row + 1) * box_size]).text(track_id)
         return [writer.finish()]
 
     def _boxes(self, tracks: Tracks, poses: np.ndarray, given: Detections | None) -> np.ndarray:
@@ -142,10 +143,9 @@ def _walk(reader: Reader, count: int, box_width: int) -> tuple[np.ndarray, np.nd
     words of four bytes: a string takes (length + 7) // 4 of them, and doubles begin at an even one.
     """
     body = reader.body
-    words = np.frombuffer(body, "<u4", len(body) // 4).astype("=u4", copy=False).data.cast("B")
-    lengths = words.cast("I")
+    lengths = body[: len(body) & -4].cast("I")  # native, and ROS 2 runs on little-endian machines
     result_words, box_words = 2 * _RESULT_WIDTH, 2 * box_width
-    at = reader.at // 4
+    at = first = reader.at // 4
     ids: list[int] = []
     classes: list[int] = []
     try:
@@ -162,15 +162,18 @@ def _walk(reader: Reader, count: int, box_width: int) -> tuple[np.ndarray, np.nd
             at += (lengths[at] + 7) >> 2
     except IndexError:
         raise truncated() from None
+    id_starts = 4 * np.array(ids, np.intp)
     if count:
         reader.at = 4 * ids[-1]
         reader.text()
-    return 4 * np.array(ids, np.intp), 4 * np.array(classes, np.intp)
+        # Each frame_id was stepped over unread, and a false length there shifts all the rest.
+        join_texts(body, np.append(4 * first, _after_texts(body, id_starts[:-1], 4)) + 8)
+    return id_starts, 4 * np.array(classes, np.intp)
 
 
-def _after_text(body: memoryview, starts: np.ndarray) -> np.ndarray:
-    """Where the doubles begin that follow each of the strings at `starts`."""
-    return (starts + np.frombuffer(body, "<u4", len(body) // 4)[starts >> 2] + 11) & -8
+def _after_texts(body: memoryview, starts: np.ndarray, alignment: int) -> np.ndarray:
+    """Where the field begins that follows each of the strings at `starts`."""
+    return (starts + 4 + gather_lengths(body, starts) + alignment - 1) & -alignment
 
 
 def _best_results(scores: np.ndarray, bounds: np.ndarray) -> np.ndarray:
@@ -204,6 +207,8 @@ def _results(
     classes = np.full(bounds[-1], "", object)
     doubles = np.zeros((bounds[-1], _RESULT_WIDTH))
     doubles[best, :8] = (1.0, *_NO_POSE)
+    if dimensions == 3:
+        doubles[best, 1:8] = poses  # an empty frame cannot tell where consumers will look
     if tracks.classes is not None:
         classes[best] = tracks.classes
     if tracks.scores is not None:
