@@ -1,0 +1,73 @@
+"""`augtrack smooth`: the tracks of a file or a bag."""
+
+import argparse
+import sys
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
+from pathlib import Path
+
+from augtrack_ros.cli.inputs import add_input_options, load_source, say
+from augtrack_ros.cli.options import load_config
+from augtrack_ros.cli.progress import progress_bar
+from augtrack_ros.errors import InputError
+from augtrack_ros.files.output import whole_file
+from augtrack_ros.files.reading import input_files
+from augtrack_ros.files.writers import WRITERS
+from augtrack_ros.tracking.faults import CAUSES
+from augtrack_ros.tracking.recording import TrackRows
+from augtrack_ros.tracking.replay import track_recording
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_input_options(parser)
+    parser.add_argument("-o", "--output", metavar="FILE", help="instead of standard output")
+    parser.add_argument(
+        "--format",
+        choices=WRITERS,
+        default="csv",
+        help="csv (the default), mot for TrackEval, or tum for evo",
+    )
+    parser.add_argument(
+        "--plot", metavar="FILE", help="draw raw against smoothed, as PNG, SVG or PDF"
+    )
+
+
+def run(arguments: argparse.Namespace) -> int:
+    config = load_config(arguments)
+    output = None if arguments.output == "-" else arguments.output
+    inputs = [*input_files(Path(arguments.file)), *filter(None, [arguments.config])]
+    counts: Counter[str] = Counter()
+    drawn: list[TrackRows] = []
+    with ExitStack() as files:
+        # Whatever can refuse an output does so before the long work.
+        if arguments.plot is not None:
+            from augtrack_ros.cli import smooth_plot
+
+            smooth_plot.check_name(arguments.plot)
+            if output is not None and Path(output).resolve() == Path(arguments.plot).resolve():
+                raise InputError("-o and --plot name the same file")
+            picture = files.enter_context(whole_file(arguments.plot, inputs))
+        stream = sys.stdout
+        if output is not None:
+            draft = files.enter_context(whole_file(output, inputs))
+            stream = files.enter_context(draft.open("w", encoding="utf-8", newline=""))
+
+        source = load_source(arguments)
+        with progress_bar("tracking", len(source.recording)) as advance:
+            chunks = track_recording(source.recording, config, advance, counts)
+            if arguments.plot is not None:
+                chunks = _keeping(chunks, drawn)
+            stream.writelines(WRITERS[arguments.format](chunks, source, say))
+        stream.flush()
+        if arguments.plot is not None:
+            smooth_plot.draw(picture, Path(arguments.file).name, source, drawn)
+    for cause, count in counts.most_common():
+        say(f"{count} times: {CAUSES[cause]}")
+    return 0
+
+
+def _keeping(chunks: Iterable[TrackRows], kept: list[TrackRows]) -> Iterator[TrackRows]:
+    for rows in chunks:
+        kept.append(rows)
+        yield rows

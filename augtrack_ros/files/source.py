@@ -1,0 +1,47 @@
+"""What a reader is told, and what it hands back."""
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field
+
+from augtrack_ros.files.timebase import TimeBase
+from augtrack_ros.tracking.recording import Recording
+
+# Called with the number of messages; yields a function to call with those done since the last call.
+Progress = Callable[[int], AbstractContextManager[Callable[[int], None]]]
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Overrides of the reader's guesses, named as on the command line. None leaves the guess."""
+
+    topic: str | None = None
+    only: list[str] | None = None
+    time: str | None = None
+    time_unit: str | None = None
+    date_format: str | None = None
+    rate: float | None = None
+    id: str | None = None
+    position: list[str] | None = None
+    orientation: list[str] | None = None
+    columns: list[str] | None = None
+    header_line: int | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file that has been read."""
+
+    recording: Recording
+    time_base: TimeBase
+    notes: list[str] = field(default_factory=list)  # what was taken for what, a sentence each
+
+
+def listing(names: list[str], limit: int = 8) -> str:
+    """Names for a one-line message."""
+    shown = [name if name.isprintable() and len(name) < 80 else repr(name[:80]) for name in names]
+    more = f" and {len(names) - limit} more" if len(names) > limit else ""
+    return ", ".join(shown[:limit]) + more

@@ -1,0 +1,109 @@
+"""From the text of cells to numbers and ids."""
+
+import re
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+_MISSING = re.compile(
+    r"|-+|\?|\.|[-+]?nan(\(\w*\))?|n/?a|nat|<na>|null|none|#n/a|#[\w/]+[!?]", re.I
+)
+_SPACES = "\u00a0\u202f\u2009' "
+_FORMULA = re.compile(r"'*(?![-+]\d+(\.\d+)?$)[-+=@\t\r]")
+
+
+class CellError(Exception):
+    """A cell that cannot be read. The reader adds the line and the column's name."""
+
+    def __init__(self, text: str, problem: str) -> None:
+        self.text, self.problem = text, problem
+
+
+def is_missing(text: str) -> bool:
+    return _MISSING.fullmatch(text.strip()) is not None
+
+
+def find_decimal_mark(columns: Iterable[np.ndarray], separator: str) -> str:
+    """The decimal mark of these columns of numbers. Raises CellError if it could be either."""
+    text = "\n".join("\n".join(column) for column in columns)
+    marks = [mark for mark in ".," if mark in text]
+    if not marks or (marks == ["."] and separator == ","):
+        return "."
+    for mark in sorted(marks, key=text.count, reverse=True):
+        # Thousands come in threes, after one to three digits that do not start with 0.
+        escaped = re.escape(mark)
+        only_decimal = rf"{escaped}(?:(?!\d{{3}}(?![\deE]))|(?<=\d{{4}}.)|(?<=\D0.)|(?<=^0.))"
+        if re.search(only_decimal, text):
+            return mark
+    if both := re.search(r"\.\d+(,)|,\d+(\.)", text):
+        return both[1] or both[2]
+    if twice := re.search(r"([.,])\d{3}\1", text):
+        return "," if twice[1] == "." else "."
+    # Every mark has three digits after it. Decimals of fixed length would be on all the numbers.
+    if separator == "," or re.search(r"(?m)^ *-?[1-9]\d{1,2} *$", text):
+        example = re.search(r"(?m)^.*[.,].*$", text)
+        assert example
+        problem = "could have a decimal mark or a thousands mark; use --decimal point or comma"
+        raise CellError(example[0], problem)
+    return marks[0]
+
+
+def plain_number(text: str, decimal: str) -> str:
+    """A number as Python spells it, or "nan" for a cell that says that it has none."""
+    number = text.strip().replace("−", "-")
+    grouping = _SPACES + ("," if decimal == "." else ".")
+    if grouped := re.fullmatch(
+        rf"([-+]?[1-9]\d?\d?(?:[{grouping}]\d{{3}})+)(\{decimal}\d*)?", number
+    ):
+        number = re.sub(f"[{grouping}]", "", grouped[1]) + (grouped[2] or "")
+    if decimal == "." or "." not in number:
+        number = number.replace(decimal, ".")
+        try:
+            float(number)
+            return number
+        except ValueError:
+            pass
+    if is_missing(text):
+        return "nan"
+    other_mark = re.fullmatch(r"[-+\d.,eE]*[.,][-+\d.,eE]*\d", number)
+    advice = f" with the decimal mark '{decimal}' (see --decimal)" if other_mark else ""
+    raise CellError(text, f"is not a number{advice}; mend or empty the cell")
+
+
+def plain_numbers(cells: np.ndarray, decimal: str) -> tuple[np.ndarray, np.ndarray]:
+    """The cells as Python spells numbers, and their values: NaN where a cell has none."""
+    texts = np.where(cells == "", "nan", cells)
+    if decimal == ",":
+        # Swapped, a thousands point fails the quick way, as a thousands comma does.
+        swapped = "\0".join(texts).translate({44: 46, 46: 44}).split("\0")
+        texts = np.array(swapped[: len(cells)], object)
+    try:
+        return texts, texts.astype(float)
+    except ValueError:
+        codes, distinct = pd.factorize(cells)
+        texts = np.array([plain_number(text, decimal) for text in distinct], object)[codes]
+        return texts, texts.astype(float)
+
+
+def read_ids(cells: np.ndarray, no_id: tuple[str, ...] = ()) -> np.ndarray:
+    """Ids as written: integers if that loses nothing, else text. "" is no id."""
+    codes, distinct = pd.factorize(cells)
+    names = [text.strip() for text in distinct]
+    if not any(_FORMULA.match(name) and name[0] != "'" for name in names):
+        names = [name[1:] if _FORMULA.match(name) else name for name in names]
+    # Programs that keep ids in a column of floats write 7 as 7.0 or 7.000000e+00.
+    given = [name for name in names if name and name not in no_id]
+    if all(re.fullmatch(r"-?\d{1,15}[.,]0+|-?\d[.,]\d+[eE]\+(0\d|1[0-4])", name) for name in given):
+        values = {name: float(name.replace(",", ".")) for name in given}
+        if len({value for value in values.values() if value.is_integer()}) == len(values):
+            names = [str(int(values[name])) if name in values else name for name in names]
+    names = ["" if name in no_id else name for name in names]
+    if all(re.fullmatch(r"0|-?[1-9][0-9]{0,17}", name) for name in names):
+        return np.array(list(map(int, names)), np.int64)[codes]
+    return np.array(names, object)[codes]
+
+
+def as_text(name: str) -> str:
+    """A name that no spreadsheet will run as a formula. `read_ids` undoes this."""
+    return f"'{name}" if _FORMULA.match(name) else name

@@ -1,0 +1,125 @@
+"""The values in a table's columns, with errors that name the line."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+import pandas as pd
+
+from augtrack_ros.errors import InputError
+from augtrack_ros.files.source import ReadOptions
+from augtrack_ros.files.tables.cells import (
+    CellError,
+    find_decimal_mark,
+    is_missing,
+    plain_numbers,
+)
+from augtrack_ros.files.tables.layout import ROW_NUMBER, Body
+from augtrack_ros.files.tables.names import TIME_UNITS, Column
+from augtrack_ros.files.tables.sheet import Sheet
+from augtrack_ros.files.tables.times import NO_TIME, Times, holds_dates, read_counts, read_dates
+from augtrack_ros.files.timebase import TimeBase
+
+
+class Values:
+    """The cells that some bodies need, without the rows that are blank, comments or headers."""
+
+    def __init__(
+        self, sheet: Sheet, bodies: list[Body], options: ReadOptions, notes: list[str]
+    ) -> None:
+        self._sheet, self._options = sheet, options
+        used = {column.index for body in bodies for column in body.columns} - {ROW_NUMBER.index}
+        cells = sheet.cells(used, notes)
+        self._rows = np.flatnonzero(self._are_data(cells, bodies[0], notes))
+        self._cells = {index: cells[index][self._rows] for index in used}
+        if ROW_NUMBER in bodies[0].columns:
+            self._cells[ROW_NUMBER.index] = np.arange(len(self)).astype(str).astype(object)
+        self._times: dict[tuple[Column, ...], Times] = {}
+
+        times = {time[-1] for body in bodies for time in body.times}
+        numbers = {column for body in bodies for column in body.numbers}
+        numbers |= {column for column in times if not holds_dates(self.text(column))}
+        ordered = sorted(numbers, key=lambda column: column.index)
+        with self._naming_line(*ordered):
+            self.decimal = options.decimal or find_decimal_mark(
+                map(self.text, ordered), sheet.separator
+            )
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def line(self, row: int) -> int:
+        return self._sheet.line(int(self._rows[row]))
+
+    def text(self, column: Column) -> np.ndarray:
+        return self._cells[column.index]
+
+    def numbers(self, columns: list[Column]) -> np.ndarray:
+        """An array with a column for each, which is NaN where a cell has no value."""
+        values = np.empty((len(self), len(columns)))
+        for place, column in enumerate(columns):
+            with self._naming_line(column):
+                values[:, place] = plain_numbers(self.text(column), self.decimal)[1]
+        return values
+
+    def times(self, columns: list[Column], rate: float | None) -> Times:
+        """The times in one column, in a date and a time of day, or in seconds and nanoseconds."""
+        key = tuple(columns)
+        if key not in self._times:
+            with self._naming_line(*columns):
+                self._times[key] = self._read_times(columns, rate)
+        return self._times[key]
+
+    def _read_times(self, columns: list[Column], rate: float | None) -> Times:
+        column, options = columns[-1], self._options
+        cells = self.text(column)
+        if columns[0].role == "date" and len(columns) == 2 and _is_clock(cells):
+            days = self.text(columns[0])
+            cells = np.where((days == "") | (cells == ""), "", days + " " + cells)
+            self._cells[column.index] = cells  # so that an error can find its line
+        elif columns[0].role != "date" and len(columns) == 2:
+            whole, part = (self.times([column], rate).stamps for column in columns)
+            known = (whole != NO_TIME) & (part != NO_TIME)
+            if np.all(part[known] < 10**9):
+                stamps = np.where(known, whole + part, NO_TIME)
+                return Times(stamps, TimeBase(), "seconds and nanoseconds")
+        if holds_dates(cells) or (options.date_format and np.any(cells != "")):
+            return read_dates(cells, options.date_format)
+        unit = options.time_unit or TIME_UNITS.get(column.unit)
+        if unit is None and column.role == "frame":
+            unit = "frames"
+        elif unit is None and self._sheet.names[:1] == ["%time"]:  # rostopic echo -p
+            unit = "ns" if column.role == "stamp" or column.index == 0 else None
+        # Our own `t` is in seconds, also for a slow stream.
+        return read_counts(cells, self.decimal, unit, rate, 1000 if column.title in "tT" else 10)
+
+    def _are_data(self, cells: dict[int, np.ndarray], body: Body, notes: list[str]) -> np.ndarray:
+        filled = np.zeros(len(cells[0]), bool)
+        for column in cells.values():
+            filled |= column != ""
+        x = body.position[0]
+        codes, firsts = pd.factorize(cells[0])
+        marked = np.array([text.startswith(("#", "%", "//")) for text in firsts], bool)[codes]
+        if any(column.index == 0 for column in body.ids):  # an id may start with any mark
+            marked &= cells[x.index] == ""
+        marked[marked] = [not is_missing(text) for text in cells[0][marked]]  # such as #N/A
+        repeated = cells[x.index] == (x.title or None)
+        if np.any(repeated):
+            line = self._sheet.line(int(np.argmax(repeated)))
+            notes.append(f"the header comes again on line {line}; all rows are one recording")
+        return filled & ~marked & ~repeated
+
+    @contextmanager
+    def _naming_line(self, *columns: Column) -> Iterator[None]:
+        try:
+            yield
+        except CellError as error:
+            for column in columns:
+                for row in np.flatnonzero(self.text(column) == error.text)[:1]:
+                    where = f"line {self.line(row)}, column {column.title or column.index + 1}"
+                    raise InputError(f"{where}: {error.text[:60]!r} {error.problem}") from None
+            raise InputError(f"{error.text[:60]!r} {error.problem}") from None
+
+
+def _is_clock(cells: np.ndarray) -> bool:
+    return ":" in next((text.strip() for text in cells if text), "")[:3]
