@@ -14,11 +14,8 @@ from augtrack_ros.design.model import Model
 
 def place_poles(model: Model, period: float, poles: Sequence[complex]) -> np.ndarray:
     """The gain 𝒦, in the model's own states, for which G − 𝒦 C G has the given poles."""
-    gain = np.concatenate(
-        _block_gains(_changes(model, period), process_roots(model, period), poles)
-    )
-    gain[: model.motion_order] /= period ** np.arange(model.motion_order, dtype=float)
-    return gain
+    gains = _block_gains(_changes(model, period), process_roots(model, period), poles)
+    return np.concatenate(gains) / frame_scales(model, period)
 
 
 def kinematic_gain(model: Model, period: float, poles: Sequence[complex]) -> np.ndarray:
@@ -54,11 +51,20 @@ def process_roots(model: Model, period: float) -> list[list[complex]]:
     return roots + [_conjugates(2 * math.pi * tone * period) for tone in model.notch_frequencies]
 
 
+def frame_scales(model: Model, period: float) -> np.ndarray:
+    """The factor on each state that makes its derivatives per frame instead of per second."""
+    index = np.arange(model.order, dtype=float)
+    return period ** np.where(index < model.motion_order, index, 0.0)
+
+
 def _changes(model: Model, period: float) -> list[np.ndarray]:
-    """Each block of G − I, with derivatives per frame."""
+    """Each block of G − I, with derivatives per frame, free of cancellation."""
     per_frame = model.per_frame(period)
     change = per_frame.transition(1.0) - np.eye(model.order)
-    return [per_frame.motion_change(1.0)] + [change[block, block] for block in model.blocks[1:]]
+    change[model.blocks[0], model.blocks[0]] = per_frame.motion_change(1.0)
+    for block, tone in zip(model.blocks[::-1], per_frame.notch_frequencies[::-1], strict=False):
+        np.fill_diagonal(change[block, block], -2 * math.sin(math.pi * tone) ** 2)
+    return [change[block, block] for block in model.blocks]
 
 
 def _block_gains(

@@ -35,27 +35,47 @@ def design_report(
     """
     known = period or config.sample_period
     period = float(known or _assume_period(config))
-    designs = {axis: design_filter(config, period, axis) for axis in AXES}
-    entries = {
-        design: axis_report(design, noise=noise, radius=radius, turn_rate=turn_rate)
-        for design in set(designs.values())
-    }
-    warnings = []
-    for design, axes in group_axes(designs).items():
-        prefix = f"{', '.join(axes)}: " if len(entries) > 1 else ""
-        warnings += [prefix + warning for warning in _warnings(entries[design])]
+    designs = design_axes(config, period)
+    axes = axes_report(designs, noise=noise, radius=radius, turn_rate=turn_rate)
+    groups = group_axes(designs).values()
+    warnings = [
+        f"{', '.join(names)}: {warning}" if len(groups) > 1 else warning
+        for names in groups
+        for warning in _warnings(axes[names[0]])
+    ]
     return {
         "parameters": config.to_parameters(),
         "period": period,
         "period_assumed": not known,
         "warnings": warnings,
-        # Copies, or YAML would write the second and third as references to the first.
-        "axes": {axis: copy.deepcopy(entries[design]) for axis, design in designs.items()},
+        "axes": axes,
     }
 
 
-def axis_report(design: Design, *, noise: float, radius: float, turn_rate: float | None) -> Report:
-    """The part of the report for one design."""
+def design_axes(config: TrackerConfig, period: float) -> dict[str, Design]:
+    """The design on each axis."""
+    return {axis: design_filter(config, period, axis) for axis in AXES}
+
+
+def group_axes(designs: dict[str, Design]) -> dict[Design, list[str]]:
+    """The axes that share each distinct design."""
+    groups: dict[Design, list[str]] = {}
+    for axis, design in designs.items():
+        groups.setdefault(design, []).append(axis)
+    return groups
+
+
+def axes_report(designs: dict[str, Design], **scene: Any) -> Report:
+    """The report's `axes`, with each distinct design measured once."""
+    entries = {design: _entry(design, **scene) for design in group_axes(designs)}
+    # Copies, or YAML would write the second and third as references to the first.
+    return {axis: copy.deepcopy(entries[design]) for axis, design in designs.items()}
+
+
+def _entry(design: Design, *, noise: float, radius: float, turn_rate: float | None) -> Report:
+    for name, size in (("noise", noise), ("radius", radius)):
+        if not 0 <= size <= 1e100:
+            raise ConfigError(f"{name}: {size} is not valid; it must be a number from 0 to 1e100")
     if turn_rate is None:
         turn_rate = design.model.turn_rate or min(2.5, 0.1 / design.period)
     transfer = design.transfer()
@@ -73,18 +93,10 @@ def axis_report(design: Design, *, noise: float, radius: float, turn_rate: float
         "radius": float(radius),
         **asdict(turn_error(design, float(turn_rate), float(radius))),
     }
-    if not entry["b_a_stable"] or transfer.rounding_error > _COEFFICIENT_TOLERANCE:
+    if not entry["b_a_stable"] or transfer.coefficient_error > _COEFFICIENT_TOLERANCE:
         matrices = zip("ABCD", state_space(design), strict=True)
         entry["state_space"] = {name: matrix.tolist() for name, matrix in matrices}
     return entry
-
-
-def group_axes(designs: dict[str, Design]) -> dict[Design, list[str]]:
-    """The axes that share each distinct design."""
-    groups: dict[Design, list[str]] = {}
-    for axis, design in designs.items():
-        groups.setdefault(design, []).append(axis)
-    return groups
 
 
 def _assume_period(config: TrackerConfig) -> float:
@@ -95,8 +107,7 @@ def _assume_period(config: TrackerConfig) -> float:
     refusals = []
     for period in [ASSUMED_PERIOD, *others]:
         try:
-            for axis in AXES:
-                design_filter(config, period, axis)
+            design_axes(config, period)
         except ConfigError as refusal:
             refusals.append(refusal)
         else:

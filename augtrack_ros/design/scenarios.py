@@ -11,7 +11,7 @@ SPEED = 25.0
 RADIUS = 10.0
 TURN_RATE = SPEED / RADIUS
 NOISE = 1.0
-HEADING_CHANGE = 45.0  # degrees; the paper does not give it
+HEADING_CHANGE = 30.0  # degrees; the paper gives none, and this one matches its errors
 
 
 class Scenario(NamedTuple):
@@ -36,8 +36,12 @@ def scenario_1(
 
 
 def scenario_2(radius: float = RADIUS) -> Scenario:
-    """A circle about the origin, with no noise."""
-    path = radius * np.exp(1j * SPEED / radius * PERIOD * np.arange(FRAMES))
+    """A circle about the origin, with no noise.
+
+    A frame turns by the arc tangent of step over radius. That is 0.3% under the nominal rate, and
+    it is what gives the paper's simulated errors to their last digit.
+    """
+    path = radius * np.exp(1j * math.atan(SPEED * PERIOD / radius) * np.arange(FRAMES))
     return Scenario(_times(), _points(path), _points(path))
 
 

@@ -86,7 +86,7 @@ class Transfer:
         return True
 
     @property
-    def rounding_error(self) -> float:
+    def coefficient_error(self) -> float:
         """The relative error in H that rounding `a` to doubles can cause."""
         u = np.expm1(1j * frequency_grid(self.poles))
         smallest = np.abs(product(u, [pole - 1 for pole in self.poles])).min()
@@ -117,12 +117,12 @@ def product(u: np.ndarray, roots: Sequence[complex]) -> np.ndarray:
     return np.prod(np.subtract.outer(u, np.array(roots)), axis=-1)
 
 
-def frequency_grid(poles: Sequence[complex]) -> np.ndarray:
+def frequency_grid(poles: Sequence[complex], density: float = 3.0) -> np.ndarray:
     """Frequencies from 0 to π, the closer together the closer they pass to a pole."""
-    parts = [np.linspace(0, np.pi, 17)]
+    parts = [np.linspace(0, np.pi, round(5 * density) + 1)]
     for pole in set(poles):
         distance = 1 - abs(pole)
-        offsets = distance * np.sinh(np.arange(0, np.arcsinh(np.pi / distance), 1 / 3))
+        offsets = distance * np.sinh(np.arange(0, np.arcsinh(np.pi / distance), 1 / density))
         parts += [abs(np.angle(pole)) + side * offsets for side in (-1, 1)]
     return np.unique(np.clip(np.concatenate(parts), 0, np.pi))
 
