@@ -85,8 +85,9 @@ def owned_by_ros(name: str) -> bool:
 class _Loader(yaml.SafeLoader):
     """Also reads the tuples in the files that launch writes."""
 
-
-_Loader.add_constructor("tag:yaml.org,2002:python/tuple", _Loader.construct_sequence)
+    yaml_constructors = yaml.SafeLoader.yaml_constructors | {
+        "tag:yaml.org,2002:python/tuple": yaml.SafeLoader.construct_yaml_seq
+    }
 
 
 def _read_document(path: str | Path) -> dict[str, Any]:

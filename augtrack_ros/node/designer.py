@@ -1,0 +1,59 @@
+"""Changes of design at run time. The slow parts run on the caller's thread, not the stream's."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import yaml
+from rcl_interfaces.msg import Parameter as ParameterMessage
+from rclpy.parameter import Parameter
+
+from augtrack_ros.config import PARAMETERS, TrackerConfig
+from augtrack_ros.design.report import design_report
+from augtrack_ros.errors import ConfigError
+from augtrack_ros.node.outputs import TF_TYPE
+from augtrack_ros.node.pipeline import Pipeline
+from augtrack_ros.node.stream import Stream
+from augtrack_ros.node.wire import Wire
+
+_Dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+
+
+class Designer:
+    """Each method raises an InputError that says why it refuses, and then has changed nothing."""
+
+    def __init__(self, pipeline: Pipeline, stream: Stream) -> None:
+        self._pipeline = pipeline
+        self._tracker = pipeline.tracker
+        self._stream = stream
+
+    def report(self, changes: dict[str, Any]) -> str:
+        """The report, as YAML, of the design that `changes` would give."""
+        report = design_report(self.check(changes), self._tracker.period)
+        return yaml.dump(report, Dumper=_Dumper, sort_keys=False, default_flow_style=None)
+
+    def apply(self, changes: dict[str, Any]) -> None:
+        if self.check(changes) != self._tracker.config:
+            # The changes, not the config, go over: auto_tune may move it on meanwhile.
+            self._stream.call(lambda: self._pipeline.configure(changes))
+
+    def check(self, changes: dict[str, Any]) -> TrackerConfig:
+        current = self._tracker.config
+        config = current.updated(changes)
+        for name, row in PARAMETERS.items():
+            if row.read_only and getattr(config, name) != getattr(current, name):
+                raise ConfigError(f"{name} is read-only: set it when the node starts")
+        if config.publish_tf and not current.publish_tf:
+            Wire(TF_TYPE)  # says what to install
+        if config != current:
+            self._tracker.check(config)
+        return config
+
+
+def requested_changes(parameters: Iterable[ParameterMessage]) -> dict[str, Any]:
+    changes = {}
+    for parameter in parameters:
+        try:
+            changes[parameter.name] = Parameter.from_parameter_msg(parameter).value
+        except ValueError as error:
+            raise ConfigError(f"{parameter.name}: {error}") from error
+    return changes

@@ -1,0 +1,153 @@
+"""The input topic: finds its publishers' type and QoS, and queues what they send."""
+
+import logging
+import time
+from collections import deque
+from collections.abc import Callable
+from typing import Any
+
+from rclpy.node import Node
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.subscription import Subscription
+
+from augtrack_ros.errors import ConfigError, InputError
+from augtrack_ros.messages.inputs import NODE_TYPES
+from augtrack_ros.node.polling import Unserved, take
+from augtrack_ros.node.qos import QosOverrides
+from augtrack_ros.node.wire import Wire
+from augtrack_ros.tracking.frame import NANOSECONDS
+
+TOPIC = "detections"
+_DEPTH = 2000
+# How long a frame may wait, in nanoseconds. A burst is allowed the first; under lasting overload
+# the allowance shrinks to the second.
+_LONGEST_WAIT = NANOSECONDS
+_SHORTEST_WAIT = NANOSECONDS // 10
+
+_log = logging.getLogger(__name__)
+
+
+class Source:
+    """Messages in order of arrival. `count(cause, number)` hears of those that were dropped."""
+
+    def __init__(
+        self, node: Node, qos: QosOverrides, input_type: str, count: Callable[[str, int], None]
+    ) -> None:
+        self.topic = node.resolve_topic_name(TOPIC)
+        self.type_name = ""
+        self.wire: Wire | None = None
+        self.subscription: Subscription | None = None
+        self.problem = ""  # why a publisher that is there cannot be heard
+        self.publishers = 0
+        self._node = node
+        self._qos = qos
+        self._count = count
+        self._queue: deque[tuple[int, Any]] = deque()
+        self._patience = _LONGEST_WAIT
+        self._sequence: int | None = None
+        self._types = tuple(NODE_TYPES) if input_type == "auto" else (full_type_name(input_type),)
+        if input_type != "auto":
+            self._subscribe(self._types[0], self._profile(ReliabilityPolicy.RELIABLE))
+
+    def discover(self) -> None:
+        """Match the subscription to the publishers that there are now."""
+        found = self._node.get_publishers_info_by_topic(TOPIC)
+        try:
+            self._match(found)
+        except InputError as error:
+            if str(error) != self.problem:
+                _log.error(error)
+            self.problem = str(error)
+        else:
+            self.problem = ""
+
+    def next(self) -> tuple[int, Any] | None:
+        """The oldest message worth tracking, after the wall-clock nanosecond that it came."""
+        self._collect()
+        queue = self._queue
+        if len(queue) <= 1:
+            self._patience = _LONGEST_WAIT
+            return queue.popleft() if queue else None
+        waiting, oldest_allowed = len(queue), time.time_ns() - self._patience
+        while len(queue) > 1 and queue[0][0] < oldest_allowed:
+            queue.popleft()
+        if len(queue) < waiting:
+            self._count("overload", waiting - len(queue))
+            self._patience = max(_SHORTEST_WAIT, self._patience * 9 // 10)
+        return queue.popleft()
+
+    def __bool__(self) -> bool:
+        """Whether messages are known to be waiting."""
+        return bool(self._queue)
+
+    def _collect(self) -> None:
+        if self.subscription is None:
+            return
+        for _ in range(_DEPTH):
+            if (taken := take(self.subscription)) is None:
+                return
+            message, notes = taken
+            self._queue.append((notes.get("received_timestamp") or time.time_ns(), message))
+            # Humble has no sequence numbers, and those of several publishers cannot be told apart.
+            sequence = notes.get("publication_sequence_number") if self.publishers == 1 else None
+            if sequence and self._sequence and sequence > self._sequence + 1:
+                self._count("lost_in_transport", sequence - self._sequence - 1)
+            self._sequence = sequence
+
+    def _match(self, found: list[Any]) -> None:
+        self.publishers = len(found)
+        offered = {publisher.topic_type for publisher in found}
+        usable = [name for name in (self.type_name, *self._types) if name in offered]
+        if usable:
+            unreliable = any(
+                publisher.qos_profile.reliability == ReliabilityPolicy.BEST_EFFORT
+                for publisher in found
+                if publisher.topic_type == usable[0]
+            )
+            # Best effort hears every publisher, but loses large messages that a reliable one sends.
+            profile = self._profile(
+                ReliabilityPolicy.BEST_EFFORT if unreliable else ReliabilityPolicy.RELIABLE
+            )
+            self._subscribe(usable[0], profile)
+            if unreliable and profile.reliability == ReliabilityPolicy.RELIABLE:
+                raise InputError(
+                    f"{self.topic} has a best-effort publisher, but qos_overrides asks for reliable"
+                )
+        if unheard := sorted(offered - {self.type_name}):
+            wanted = self.type_name if usable else ", ".join(self._types)
+            raise InputError(f"{self.topic} carries {unheard[0]}, but the tracker takes {wanted}")
+
+    def _profile(self, reliability: ReliabilityPolicy) -> QoSProfile:
+        return self._qos.profile(self.topic, "subscription", depth=_DEPTH, reliability=reliability)
+
+    def _subscribe(self, type_name: str, profile: QoSProfile) -> None:
+        old = self.subscription
+        same_type = type_name == self.type_name
+        if old is not None and same_type and old.qos_profile.reliability == profile.reliability:
+            return
+        wire = self.wire if self.wire is not None and same_type else Wire(type_name)
+        if old is not None:
+            self._collect()
+            self.subscription = None
+            self._node.destroy_subscription(old)
+        if not same_type:
+            self._queue.clear()
+        self.type_name, self.wire, self._sequence = type_name, wire, None
+        self.subscription = self._node.create_subscription(
+            wire.message_class,
+            TOPIC,
+            lambda message: None,
+            profile,
+            callback_group=Unserved(),
+            raw=wire.raw,
+        )
+        _log.info(f"listening to {self.topic}: {type_name}, {profile.reliability.short_key}")
+
+
+def full_type_name(input_type: str) -> str:
+    """`sensor_msgs/msg/PointCloud2`, also for `sensor_msgs/PointCloud2` and `PointCloud2`."""
+    for name in NODE_TYPES:
+        if input_type in (name, name.replace("/msg/", "/"), name.rpartition("/")[2]):
+            return name
+    choices = ", ".join(("auto", *NODE_TYPES))
+    raise ConfigError(f"input_type: {input_type!r} is not valid; it must be one of {choices}")

@@ -1,0 +1,107 @@
+"""Which values a params file gives to which node. No ROS is needed."""
+
+import pytest
+import yaml
+
+from augtrack_ros.config import TrackerConfig
+from augtrack_ros.errors import ConfigError
+from augtrack_ros.files.params import format_params, read_node_params, read_params, read_ros_params
+from augtrack_ros.node.settings import Settings
+
+
+def section(key, **values):
+    return yaml.safe_dump({key: {"ros__parameters": values}})
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(text, name="params.yaml"):
+        (tmp_path / name).write_text(text)
+        return str(tmp_path / name)
+
+    return write
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "lag: 4",
+        "ros__parameters: {lag: 4}",
+        section("/**", lag=4),
+        section("/*/left", lag=4),
+        section("/**/left", lag=4),
+        section("/robot1/left", lag=4) + section("/robot2/left", lag=5),
+        section("/robot1/left", lag=4) + section("tracker", lag=5),
+        section("/robot1/left", lag=4) + section("/**", lag=5),
+        "robot1: {left: {ros__parameters: {lag: 4}}}",
+        section("tracker", lag=4),
+        section("left", lag=4) + section("right", lag=5),
+        section("tracker", lag=4) + section("/**", lag=5),
+        section("tracker", lag=4) + section("camera", fps=30),
+        section("/elsewhere/dumped", lag=4),
+        section("/**", lag=4) + section("/robot2/left", lag=5),
+        section("/**", lag=4, robot_radius=0.3) + section("camera", fps=30),
+    ],
+)
+def test_a_node_gets_its_own_values_and_no_others(write, text):
+    assert read_node_params(write(text), "/robot1/left") == {"lag": 4}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        section("camera", fps=30),
+        section("/robot2/left", lag=4) + section("/robot3/left", lag=5),
+        section("/**", use_sim_time=True) + section("front", lag=4) + section("rear", lag=5),
+    ],
+)
+def test_a_file_that_has_nothing_for_the_node_is_refused(write, text):
+    with pytest.raises(ConfigError, match="no section for the node /robot1/left"):
+        read_node_params(write(text), "/robot1/left")
+
+
+def test_a_misspelling_among_shared_values_is_kept_to_be_refused(write):
+    path = write(section("/**", pol=0.8) + section("camera", fps=30))
+    with pytest.raises(ConfigError, match="'pol'.*'pole'"):
+        TrackerConfig().updated(read_params(path))
+
+
+def test_by_the_rule_of_ros_a_section_that_misses_is_ignored_with_a_warning(write, caplog):
+    assert read_ros_params(write(section("camera", fps=30)), "/robot1/tracker") == {}
+    assert not caplog.text
+    assert read_ros_params(write(section("tracker", lag=4)), "/robot1/tracker") == {}
+    assert "/tracker does not match this node, /robot1/tracker" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("", "holds no parameters"),
+        ("a: [", "is not YAML"),
+        (section("tracker", lag=1) + "pole: 0.5", "'pole' is not under"),
+        ("tracker: {ros__parameters: 3}", "with names under it"),
+        ("&loop {again: *loop}", "entries"),
+        ("#" * 2_000_000, "too large"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_a_broken_file_is_refused_with_its_cause(write, text, cause):
+    with pytest.raises(ConfigError, match=cause):
+        read_params(write(text))
+
+
+def test_a_written_file_reads_back_without_the_parameters_of_ros(write):
+    config = TrackerConfig(sample_period=1e-5, axes={"y": {"pole": 0.9}})
+    path = write(format_params(config.to_parameters() | {"use_sim_time": True}))
+    assert TrackerConfig().updated(read_params(path)) == config
+
+
+def test_later_sources_win_and_a_value_for_another_node_is_passed_over(write):
+    config = write("{lag: 1, pole: 0.1, max_tracks: 1, confirm_hits: 1}")
+    file = write(section("/**", pole=0.2, max_tracks=2, confirm_hits=2), "ros.yaml")
+    ros_args = ["--ros-args", "--params-file", file, "-r", "a:=b", "-p", "camera:lag:=9"]
+    ros_args += ["-p", "tracker:max_tracks:=3", "-p", "confirm_hits:=3"]
+    settings = Settings(config, ["confirm_hits:=4"], ros_args)
+    expected = {"lag": 1, "pole": 0.2, "max_tracks": "3", "confirm_hits": "4"}
+    assert settings.values("/robot1/tracker") == expected
+    assert settings.ros_args == ["--ros-args", "-r", "a:=b"]
