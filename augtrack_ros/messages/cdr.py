@@ -101,16 +101,18 @@ class Reader:
 class Writer:
     """Writes a message's fields in order. Each method returns the writer."""
 
-    __slots__ = ("_body",)
+    __slots__ = ("_parts", "_size")
 
     def __init__(self) -> None:
-        self._body = bytearray()
+        self._parts: list[bytes | memoryview] = [_PREAMBLE]
+        self._size = 0
 
     def put(self, raw: bytes | memoryview, alignment: int = 1) -> "Writer":
         if raw:
-            body = self._body
-            body += bytes(-len(body) % alignment)
-            body += raw
+            if padding := -self._size % alignment:
+                self._parts.append(bytes(padding))
+            self._parts.append(raw)
+            self._size += padding + len(raw)
         return self
 
     def numbers(self, code: str, *values: float) -> "Writer":
@@ -121,7 +123,8 @@ class Writer:
         return self.put(_LENGTH.pack(count), 4)
 
     def doubles(self, values: np.ndarray) -> "Writer":
-        return self.put(values.astype("<f8", copy=False).tobytes(), 8)
+        """Doubles, which are not copied until `finish`."""
+        return self.put(np.asarray(values, "<f8").ravel().data.cast("B"), 8)
 
     def text(self, text: str) -> "Writer":
         return self.put(pack_text(text), 4)
@@ -130,7 +133,7 @@ class Writer:
         return self.put(pack_header(stamp, frame_id), 4)
 
     def finish(self) -> bytes:
-        return _PREAMBLE + self._body
+        return b"".join(self._parts)
 
 
 def encode_text(text: object) -> bytes:

@@ -72,7 +72,8 @@ def _variances(linear: np.ndarray, angular: np.ndarray | None) -> np.ndarray:
 
 
 def _linear_and_angular(linear: np.ndarray, angular: np.ndarray | None, rest: float) -> np.ndarray:
-    rows = np.full((len(linear), 6), rest)
+    rows = np.empty((len(linear), 6))
+    rows.fill(rest)
     rows[:, : linear.shape[1]] = linear
     if angular is not None:
         rows[:, 3:] = angular

@@ -83,7 +83,7 @@ class DetectionArray:
             # depthai has pixels in the box and metres in the result, or zeros for no depth.
             differs = (poses[:, :3] != boxes[:, :3]).any(axis=1)
             filled = poses[:, :3].any(axis=1) & np.isfinite(poses[:, :3]).all(axis=1)
-            if (differs & filled).any():
+            if (differs & filled).any() or _are_depthai_boxes(payload):
                 position_source = "hypothesis"
                 poses[differs & ~filled] = np.nan
         if position_source == "hypothesis":
@@ -134,6 +134,13 @@ class DetectionArray:
             sides = np.fmax(tracks.sizes[:, : self.dimensions], 0.0)
             boxes[:, -self.dimensions :][:, : sides.shape[1]] = sides
         return boxes
+
+
+def _are_depthai_boxes(payload: Detections) -> bool:
+    """Whether the boxes are as depthai's: at z = 0, 0.01 deep, and several pixels a side."""
+    boxes = payload.boxes
+    flat = (boxes[:, 2] == 0) & (boxes[:, 9] == 0.01) & (payload.best >= 0)
+    return bool(flat.any() and flat.all() and (boxes[:, 7:9] >= 4).all())
 
 
 def _walk(reader: Reader, count: int, box_width: int) -> tuple[np.ndarray, np.ndarray]:

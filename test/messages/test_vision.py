@@ -155,6 +155,11 @@ def test_metres_in_the_result_win_over_pixels_in_the_box_and_no_depth_is_a_miss(
     assert get(coasting.results[0].pose.pose.position) == [2, 2, 5]
 
 
+def test_pixels_are_not_taken_for_metres_when_no_detection_has_a_depth():
+    row = {"center": (320, 240, 0), "size": (40, 90, 0.01), "results": [("a", 0.9, NOWHERE)]}
+    assert np.isnan(read(SOLID, row).positions).all()
+
+
 def test_a_track_that_coasts_through_an_empty_frame_has_its_pose_in_both_places():
     (each,) = smoothed(SOLID, make_tracks([1], [[4, 5, 6]], read(SOLID))).detections
     assert get(each.bbox.center.position) == get(each.results[0].pose.pose.position) == [4, 5, 6]
