@@ -250,7 +250,7 @@ PARAMETERS: dict[str, Parameter] = SHARED_PARAMETERS | {
         slider[0],
         f"{name} for the {axis} axis alone. Below {_range(name)[0]:g}, the shared value holds.",
         unit=SHARED_PARAMETERS[name].unit,
-        limits=(-1, _range(name)[1]),
+        limits=(-max(1, _range(name)[1]), _range(name)[1]),
         slider=slider,
     )
     for axis in AXES

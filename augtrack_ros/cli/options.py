@@ -5,7 +5,6 @@ import textwrap
 from typing import Any
 
 from augtrack_ros.config import AXIS_SETTINGS, SHARED_PARAMETERS, TrackerConfig
-from augtrack_ros.errors import ConfigError
 
 
 def add_config_options(parser: argparse.ArgumentParser) -> None:
@@ -24,13 +23,9 @@ def add_config_options(parser: argparse.ArgumentParser) -> None:
 
 def assignments(arguments: argparse.Namespace) -> dict[str, Any]:
     """The values given with -p."""
-    values = {}
-    for assignment in arguments.param:
-        name, separator, value = assignment.partition(":=")
-        if not separator:
-            raise ConfigError(f"-p {assignment}: write it as name:=value")
-        values[name.strip()] = value.strip()
-    return values
+    from augtrack_ros.files.params import parse_assignments
+
+    return parse_assignments(arguments.param)
 
 
 def given_parameters(arguments: argparse.Namespace) -> dict[str, Any]:

@@ -9,6 +9,7 @@ NANOSECONDS = 1_000_000_000
 MAX_DETECTIONS = 1_000_000
 MAX_ID_LENGTH = 256
 MAX_COORDINATE = 1e15
+MAX_STAMP = 2**62
 
 
 @dataclass(slots=True)
@@ -24,6 +25,7 @@ class Frame:
     scores: np.ndarray | None = None  # (n,); NaN is no score
     frame_id: str = ""
     arrival: int | None = None  # nanoseconds; stands in for a stamp of zero
+    time: float | None = None  # the seconds that `stamp` was rounded from, if it was
     payload: Any = None  # the caller's own, handed back in `Tracks.source`
 
 

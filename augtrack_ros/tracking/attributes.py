@@ -1,0 +1,122 @@
+"""What a detection may have beside its position: a size and an orientation."""
+
+import numpy as np
+
+from augtrack_ros.tracking import quaternions
+from augtrack_ros.tracking.columns import squared_length
+from augtrack_ros.tracking.faults import Faults
+from augtrack_ros.tracking.frame import MAX_COORDINATE
+from augtrack_ros.tracking.recovery import Recovery
+from augtrack_ros.tracking.smoother import Smoother
+
+_FLIPS_TO_BELIEVE = 5
+
+
+class Attribute(Smoother):
+    """A vector that any detection may lack. It starts with the first one that has it."""
+
+    def __init__(self, recovery: Recovery, axes: int, faults: Faults) -> None:
+        super().__init__([recovery] * axes)
+        self._faults = faults
+
+    def absorb(
+        self, measured: np.ndarray, hit: np.ndarray | None, at_rest: bool, joining: bool
+    ) -> None:
+        """Take (axes, tracks) values. A `joining` frame adds to the last, so nothing is missed."""
+        starting = None
+        if np.count_nonzero(self.hits) < len(self.hits):
+            hit = np.ones(len(self.hits), bool) if hit is None else hit
+            starting = np.flatnonzero(hit & (self.hits == 0))
+        missed = None if hit is None or joining else np.flatnonzero(~hit & (self.hits > 0))
+        self.correct(self.compare(measured, hit), hit, missed)
+        if starting is not None:
+            self.begin(starting, measured[:, starting], at_rest)
+
+    def _usable(self, good: np.ndarray, hit: np.ndarray | None, cause: str) -> np.ndarray | None:
+        if np.count_nonzero(good) == len(good):
+            return hit
+        self._faults.add(cause, np.count_nonzero(~good if hit is None else hit & ~good))
+        return good if hit is None else hit & good
+
+
+class Sizes(Attribute):
+    def absorb(
+        self, measured: np.ndarray, hit: np.ndarray | None, at_rest: bool, joining: bool
+    ) -> None:
+        good = np.logical_and.reduce((measured >= 0) & (measured <= MAX_COORDINATE))
+        super().absorb(measured, self._usable(good, hit, "bad_size"), at_rest, joining)
+
+
+class Orientations(Attribute):
+    """Filters the sum of the rotations from each detection to the next.
+
+    That sum has no wrap-around, is a ramp for any steady spin, and its rate is the angular
+    velocity in the fixed frame. The last detection, `_anchor`, ties it to an orientation.
+    """
+
+    def __init__(self, recovery: Recovery, faults: Faults) -> None:
+        super().__init__(recovery, 3, faults)
+        self._anchor = self.column("_anchor", quaternions.IDENTITY, 4)
+        self._anchor_angles = self.column("_anchor_angles", 0.0, 3)
+        self._flips = self.column("_flips", 0)
+
+    def absorb(
+        self, measured: np.ndarray, hit: np.ndarray | None, at_rest: bool, joining: bool
+    ) -> None:
+        measured, hit = self._normalised(measured, hit)
+        turned = quaternions.multiply(measured, self._anchor * quaternions.CONJUGATE)
+        angles = self._anchor_angles + quaternions.to_rotation_vectors(turned)
+
+        predicted = self.predicted()
+        far = squared_length(angles - predicted) > (np.pi / 2) ** 2
+        if np.count_nonzero(far) or np.count_nonzero(self._flips):
+            seen = self.hits > 0 if hit is None else hit & (self.hits > 0)
+            self._flips[seen & ~far] = 0
+            rows = np.flatnonzero(seen & far)
+            measured[:, rows], angles[:, rows] = self._unflipped(rows, measured, predicted)
+
+        # Keeping to one sign spares the output the jumps from q to −q.
+        measured *= np.copysign(1.0, np.add.reduce(measured * self._anchor))
+        if hit is not None:
+            measured = np.where(hit, measured, self._anchor)
+            angles = np.where(hit, angles, self._anchor_angles)
+        self._anchor, self._anchor_angles = measured, angles
+        super().absorb(angles, hit, at_rest, joining)
+
+    def at(self, angles: np.ndarray, rows: np.ndarray | slice = slice(None)) -> np.ndarray:
+        """The orientations, (4, rows), for filtered `angles`."""
+        beyond = quaternions.from_rotation_vectors(angles - self._anchor_angles[:, rows])
+        return quaternions.multiply(beyond, self._anchor[:, rows])
+
+    def _normalised(
+        self, measured: np.ndarray, hit: np.ndarray | None
+    ) -> tuple[np.ndarray, np.ndarray | None]:
+        lengths = np.hypot.reduce(measured)
+        unit = np.abs(lengths - 1) < 1e-2
+        if np.count_nonzero(unit) == len(unit):
+            return measured / lengths, hit
+        good = (lengths > 1e-9) & (lengths < MAX_COORDINATE)
+        hit = self._usable(good, hit, "bad_orientation")
+        scaled = np.count_nonzero(~unit if hit is None else hit & ~unit)
+        self._faults.add("unnormalised_orientation", scaled)
+        return np.where(good, measured / np.where(good, lengths, 1), quaternions.IDENTITY), hit
+
+    def _unflipped(
+        self, rows: np.ndarray, measured: np.ndarray, predicted: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Anchors and angles for detections far from their predictions.
+
+        A box looks the same after half a turn about one of its own axes, and detectors confuse
+        the two. A flip that lasts is taken over at once, and never as a rotation.
+        """
+        given, predicted = measured[:, rows], predicted[:, rows]
+        back = self.at(predicted, rows) * quaternions.CONJUGATE
+        about = np.argmax(np.abs(quaternions.multiply(back, given)), axis=0)
+        corrected = quaternions.multiply(given, np.eye(4)[:, about])
+        angles = predicted + quaternions.to_rotation_vectors(quaternions.multiply(corrected, back))
+
+        flipped = about != 3
+        self._faults.add("flipped_orientation", np.count_nonzero(flipped))
+        flips = (self._flips[rows] + 1) * flipped
+        self._flips[rows] = flips % _FLIPS_TO_BELIEVE
+        return np.where(flips == _FLIPS_TO_BELIEVE, given, corrected), angles

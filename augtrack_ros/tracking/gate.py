@@ -1,0 +1,127 @@
+"""The outlier gate, and what to make of several outliers in a row.
+
+A detection outside the gate is held back. Three in a row are told apart by their shape:
+
+- level: the target jumped, and the track is moved there with its motion;
+- smooth: it manoeuvred, and the track is fitted to them afresh;
+- alternating: jitter has set in, and the gate widens to it;
+- scattered: a burst of wrong values, ignored until it has lasted long enough to be the noise.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from augtrack_ros.tracking.columns import PerTrack, squared_length
+from augtrack_ros.tracking.smoother import Residuals, Smoother
+
+HELD = 3
+_LONGEST_BURST = 8
+_LEAST_SAMPLES = 3
+_ROUNDING = 1e-10  # of a coordinate: the least noise assumed
+
+
+@dataclass
+class Changes:
+    """Tracks whose outliers proved real, by row."""
+
+    jumped: np.ndarray
+    manoeuvred: np.ndarray
+    noisier: np.ndarray
+
+
+class Gate(PerTrack):
+    """Keeps the last outliers of each track, oldest first."""
+
+    def __init__(self, axes: int) -> None:
+        super().__init__()
+        self.stamps = self.column("stamps", 0, HELD)
+        self._positions = self.column("_positions", 0.0, HELD, axes)
+        self._innovations = self.column("_innovations", 0.0, HELD, axes)
+        self._history = self.column("_history", 0)  # a bit for each detection; 1 is an outlier
+        self._suspicious = False
+
+    def outliers(
+        self,
+        width: float,
+        smoother: Smoother,
+        measured: np.ndarray,
+        residuals: Residuals,
+        hit: np.ndarray | None,
+    ) -> np.ndarray | None:
+        """Mark the detections to hold back, or return None if there are none."""
+        distances = np.add.reduce(residuals.squares)
+        limits = np.maximum.reduce(smoother.noise) * (width * width * residuals.slack)
+        outside = distances > limits
+        if not self._suspicious and not np.count_nonzero(outside):
+            return None
+
+        rows = np.flatnonzero(outside)
+        samples = smoother.samples[rows]
+        limits = limits[rows] * (1 + 8 / np.maximum(samples, 1))
+        limits += _ROUNDING**2 * squared_length(measured[:, rows])
+        outside[rows] = (samples >= _LEAST_SAMPLES) & (distances[rows] > limits)
+
+        # Coasting widens the gate, and must not let in the rest of a jump.
+        rows = np.flatnonzero(self._history & 1)
+        innovations = residuals.innovations[:, rows]
+        from_last = squared_length(innovations - self._innovations[-1][:, rows])
+        outside[rows] |= 4 * from_last < squared_length(innovations)
+
+        history = (self._history << 1 | outside) & (1 << _LONGEST_BURST) - 1
+        self._history = history if hit is None else np.where(hit, history, self._history)
+        self._suspicious = bool(np.count_nonzero(self._history))
+        return outside if np.count_nonzero(outside) else None
+
+    def hold(
+        self,
+        rows: np.ndarray,
+        stamp: int,
+        width: float,
+        smoother: Smoother,
+        measured: np.ndarray,
+        residuals: Residuals,
+    ) -> Changes:
+        """Remember the outliers of the tracks `rows`, and say which tracks they overrule."""
+        for held, newest in (
+            (self.stamps, stamp),
+            (self._positions, measured[:, rows]),
+            (self._innovations, residuals.innovations[:, rows]),
+        ):
+            held[:-1, ..., rows] = held[1:, ..., rows]
+            held[-1][..., rows] = newest
+
+        first, second, third = self._innovations[:, :, rows]
+        history = self._history[rows]
+        in_a_row = history & 0b111 == 0b111
+        size = squared_length(third)
+        noise = width * width * np.maximum.reduce(smoother.noise[:, rows])
+        noise += _ROUNDING**2 * squared_length(measured[:, rows])
+        drift, bend = squared_length(third - first), squared_length(first - 2 * second + third)
+
+        level = np.maximum(drift, squared_length(third - second)) <= np.minimum(noise, size / 4)
+        smooth = bend <= np.maximum(size / 8, np.minimum(2 * noise, size))
+        alternating = in_a_row & (4 * drift < squared_length(third - second))
+        every_other = (history & 0b11111 == 0b10101) & (drift + bend < size / 2)
+        lasting = history == (1 << _LONGEST_BURST) - 1
+
+        jumped = in_a_row & level
+        manoeuvred = in_a_row & smooth & ~level
+        noisier = (alternating | every_other | lasting) & ~(jumped | manoeuvred)
+        self._history[rows[jumped | manoeuvred | noisier]] = 0
+        return Changes(rows[jumped], rows[manoeuvred], rows[noisier])
+
+    def apply(self, changes: Changes, stamp: int, smoother: Smoother) -> None:
+        """Make the tracks follow the outliers that proved real."""
+        if len(rows := changes.jumped):
+            smoother.shift(rows, self._innovations[:, :, rows].mean(axis=0))
+        if len(rows := changes.manoeuvred):
+            smoother.refit(rows, (stamp - self.stamps[:, rows]) * 1e-9, self._positions[:, :, rows])
+            # The new motion may not be one that the model follows as closely as the old.
+            first, second, third = self._innovations[:, :, rows]
+            bend = (first - 2 * second + third) ** 2 / 6
+            smoother.noise[:, rows] = np.maximum(smoother.noise[:, rows], bend)
+        if len(rows := changes.noisier):
+            held = self._innovations[:, :, rows]
+            smoother.shift(rows, np.zeros_like(held[0]))
+            smoother.noise[:, rows] = np.maximum(smoother.noise[:, rows], np.mean(held**2, axis=0))

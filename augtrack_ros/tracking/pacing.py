@@ -1,0 +1,56 @@
+"""Finds out, for each track, whether uneven stamps are the times at which it was measured.
+
+A sensor that is stamped on arrival is regular, whatever its stamps say; another really is
+irregular. Stamps cannot tell the two apart, but motion can: of three detections in a row, the
+middle one lies where the true times put it. Each track decides alone, so that its data never
+changes another's.
+"""
+
+import numpy as np
+
+from augtrack_ros.tracking.clock import Tick
+from augtrack_ros.tracking.columns import PerTrack, squared_length
+
+_RATE = 0.05
+_THRESHOLD = 0.06  # stamps have the benefit of the doubt
+_PATIENCE = 64  # even frames after which the watching stops
+
+
+class Pacing(PerTrack):
+    """`counted` marks the tracks that go by the count of frames, and is None where none does."""
+
+    def __init__(self, axes: int) -> None:
+        super().__init__()
+        self._evidence = self.column("_evidence", 0.0)
+        self._earlier = self.column("_earlier", np.nan, axes)
+        self._latest = self.column("_latest", np.nan, axes)
+        self._tick: Tick | None = None
+        self._even_run = _PATIENCE
+        self._any_counted = False
+
+    @property
+    def counted(self) -> np.ndarray | None:
+        return self._evidence > _THRESHOLD if self._any_counted else None
+
+    def observe(self, tick: Tick, measured: np.ndarray, hit: np.ndarray | None) -> None:
+        before, self._tick = self._tick, tick
+        if tick.stamped is not tick.counted:
+            if self._even_run >= _PATIENCE:
+                self._earlier[:] = self._latest[:] = np.nan
+            self._even_run = 0
+        self._even_run += 1
+        if self._even_run > _PATIENCE:
+            return
+        newest = np.where(True if hit is None else hit, measured, np.nan)
+        if before is not None and self._even_run <= 3:
+            first, whole = self._latest - self._earlier, newest - self._earlier
+            stamped, counted = (
+                squared_length(first - whole * (one.seconds / (one.seconds + two.seconds)))
+                for one, two in zip(before, tick, strict=True)
+            )
+            total = stamped + counted
+            telling = total > 0
+            vote = (stamped - counted)[telling] / total[telling]
+            self._evidence[telling] += _RATE * (vote - self._evidence[telling])
+            self._any_counted = bool((self._evidence > _THRESHOLD).any())
+        self._earlier, self._latest = self._latest, newest

@@ -1,0 +1,81 @@
+"""The frame period of a stream, measured from stamps that may skip, jitter or come in bursts."""
+
+from collections import deque
+
+import numpy as np
+
+_WINDOW = 64
+_RUN = 8  # intervals between estimates; this many equal ones are a new rate
+
+
+class PeriodEstimate:
+    """Follows the intervals between frames.
+
+    Either the intervals are whole multiples of a shortest one, and the longer ones are lost
+    frames; or they are not, and every arrival is the next frame however it was stamped.
+    """
+
+    def __init__(self) -> None:
+        self.period: float | None = None
+        self.count = 0
+        self._intervals: deque[float] = deque(maxlen=_WINDOW)
+        self._longest_single = 0.0  # a longer interval holds lost frames
+        self._due = False
+
+    def add(self, interval: float, pause: float) -> None:
+        """Take the next interval, in seconds. One above `pause` is likely not the rate."""
+        self._intervals.append(interval)
+        self.count += 1
+        self._due |= self.period is None or abs(interval - self.period) > 1e-9
+        if self._due and (self.count <= 2 * _RUN or self.count % _RUN == 0):
+            self._due = False
+            self._estimate(pause)
+
+    def frames(self, interval: float) -> int:
+        """How many frames an interval most likely spans."""
+        if self.period is None or interval <= self._longest_single:
+            return 1
+        return max(1, round(interval / self.period))
+
+    def _estimate(self, pause: float) -> None:
+        intervals = np.array(self._intervals)
+        latest = intervals[-_RUN:]
+        steady = len(latest) == _RUN and latest.max() < 1.1 * latest.min()
+        if steady and self.period and abs(latest.mean() / self.period - 1) > 0.1:
+            self._intervals = deque(latest.tolist(), maxlen=_WINDOW)
+            intervals = latest
+
+        ordered = np.sort(intervals)
+        if len(ordered) >= _RUN:
+            pause = 4 * ordered[-3]
+        if ordered[0] <= pause:
+            intervals, ordered = intervals[intervals <= pause], ordered[ordered <= pause]
+
+        frames = _whole_multiples(intervals, ordered)
+        if frames is not None:
+            self.period = _slope(frames, intervals)
+            self._longest_single = 1.5 * self.period
+            return
+        usual_longest = ordered[-min(3, len(ordered))] if len(ordered) >= _RUN else ordered[-1]
+        single = intervals[intervals <= usual_longest + 0.5 * intervals.mean()]
+        self.period = _slope(np.ones(len(single)), single)
+        self._longest_single = usual_longest + 0.5 * self.period
+
+
+def _whole_multiples(intervals: np.ndarray, ordered: np.ndarray) -> np.ndarray | None:
+    """The frames in each interval, if the stream is a regular one that loses some."""
+    shortest = ordered[ordered < 1.5 * ordered[len(ordered) // 10]]
+    ratios = intervals / shortest[len(shortest) // 2]
+    frames = np.maximum(np.rint(ratios), 1)
+    fits = np.mean(np.abs(ratios - frames) < 0.2) > 0.9 and ratios.min() > 0.5
+    # Bursts can look like multiples too, but of a kind that loss seldom gives: long, and never 2.
+    like_loss = np.mean(frames > 2) < 0.1 or np.mean(frames == 2) > 0.1
+    return frames if fits and like_loss else None
+
+
+def _slope(frames: np.ndarray, intervals: np.ndarray) -> float:
+    """The least-squares slope of stamp against frame number."""
+    numbers = np.concatenate([[0], np.cumsum(frames)])
+    stamps = np.concatenate([[0], np.cumsum(intervals)])
+    centred = numbers - numbers.mean()
+    return float(centred @ stamps / (centred @ centred))
