@@ -2,9 +2,10 @@
 
 The state has up to three blocks.
 
-- Motion: the position and its derivatives in seconds, for target and turn together. It obeys
-  y⁽ᵐ⁾ = −Ω² y⁽ᵐ⁻²⁾. The paper keeps target and turn apart, and the two become indistinguishable
-  as the turn slows; their sum stays well conditioned, and tends to two more integrators.
+- Motion: the position, velocity and acceleration, in seconds, of target and turn together; then,
+  from k = 3, the part of each higher derivative that the turn does not explain, y⁽ᵏ⁾ + Ω² y⁽ᵏ⁻²⁾.
+  The paper keeps target and turn apart, and cannot tell them apart as the turn slows. Plain
+  derivatives lose the target in the rounding of a fast turn. These states suit both.
 - Jitter: a polynomial in the frame number, and its derivatives, that flips sign every frame.
 - Notches: the cosine and sine part of each unwanted tone.
 """
@@ -56,13 +57,21 @@ class Model:
         """The matrix that differentiates the motion states."""
         matrix = np.eye(self.motion_order, k=1)
         if self.turn_rate:
-            matrix[-1, -2] = -(self.turn_rate**2)
+            matrix[self._turn + 1, self._turn] = -(self.turn_rate**2)
         return matrix
 
     @cached_property
-    def _dynamics_powers(self) -> np.ndarray:
-        powers = [np.linalg.matrix_power(self.dynamics, k) for k in range(self.motion_order)]
-        return np.reshape(powers, (self.motion_order, -1))
+    def from_derivatives(self) -> np.ndarray:
+        """The matrix that takes the position and its plain derivatives to the motion states."""
+        matrix = np.eye(self.motion_order)
+        for k in range(3, self.motion_order):
+            matrix[k, k - 2] = self.turn_rate**2
+        return matrix
+
+    @property
+    def _turn(self) -> int:
+        """The first of the two states that rotate: the velocity, or a bare turn's position."""
+        return min(self.target_order, 1)
 
     def per_frame(self, period: float) -> "Model":
         """The same model with the frame as its unit of time, which keeps matrix entries near 1."""
@@ -71,14 +80,17 @@ class Model:
 
     def motion_change(self, seconds: float) -> np.ndarray:
         """The motion's transition over `seconds`, minus the identity, free of cancellation."""
-        size = self.motion_order
-        weights = [seconds**k / math.factorial(k) for k in range(size)]
+        size, angle = self.motion_order, self.turn_rate * seconds
+        straight = [seconds**k / math.factorial(k) for k in range(size)]
+        turning = [seconds**k * _stumpff(k, angle) for k in range(size)] if angle else straight
+        change = np.zeros((size, size))
+        for row in range(size):
+            change[row, row + 1 :] = (turning if row < 3 else straight)[1 : size - row]
         if self.turn_rate:
-            for k in (size - 2, size - 1):
-                weights[k] = seconds**k * _stumpff(k, self.turn_rate * seconds)
-        # Only a turn with no integrator has a cosine on its first power.
-        weights[0] = 0.0 if self.target_order else -2 * math.sin(self.turn_rate * seconds / 2) ** 2
-        return np.dot(weights, self._dynamics_powers).reshape(size, size)
+            first, second = self._turn, self._turn + 1
+            change[first, first] = change[second, second] = -2 * math.sin(angle / 2) ** 2
+            change[second, first] = -self.turn_rate * math.sin(angle)
+        return change
 
     def motion_transition(self, seconds: float) -> np.ndarray:
         """The matrix that moves the motion states by `seconds`, forward or back."""

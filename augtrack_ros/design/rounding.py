@@ -15,6 +15,7 @@ from augtrack_ros.errors import ConfigError
 # The worst position of the sliders at 25 Hz is at about a third of this.
 ROUNDING_LIMIT = 1e-5
 _EPSILON = float(np.finfo(float).eps)
+_INPUT_ROUNDING = 100 * _EPSILON  # even a noise-free signal is the result of some arithmetic
 
 
 def sound_gain(model: Model, period: float, poles: tuple[complex, ...], lag: int) -> np.ndarray:
@@ -35,7 +36,7 @@ def rounding_error(
 
     - How far the loop that the rounded G and `gain` close is from the one with these poles.
     - A part in 2⁵² of each state, as it returns through the innovation.
-    - A part in 2⁵² of each state, as it reaches the output.
+    - The input's own rounding, as it reaches the output through each state.
     """
     # Just outside the unit circle, where the model's own poles cannot be hit.
     margin = (1 - max(abs(pole) for pole in poles)) / 64
@@ -53,7 +54,7 @@ def rounding_error(
     misplaced = np.abs(prediction + innovation - 1)
     fed_back = np.sum(np.abs(model.measurement @ resolvent * states), axis=1)
     output = np.abs(states) @ np.abs(model.per_frame(period).output(-lag))
-    return float(np.max([misplaced, _EPSILON * fed_back, _EPSILON * output]))
+    return float(np.max([misplaced, _EPSILON * fed_back, _INPUT_ROUNDING * output]))
 
 
 def _gain_if_sound(
