@@ -50,7 +50,7 @@ class PointCloud:
 
     def encode(self, tracks: Tracks) -> list[bytes]:
         given: Fields = (tracks.source and tracks.source.payload) or {}
-        narrow = "x" in given and given["x"].dtype.str[1:] == "f4"
+        narrow = "x" not in given or given["x"].dtype.str[1:] == "f4"
         positions = _narrowed(tracks.positions) if narrow else tracks.positions
         fields = dict(zip("xyz", positions.T, strict=False)) | _id_fields(tracks)
         detected = tracks.detections >= 0

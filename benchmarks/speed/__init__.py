@@ -1,0 +1,1 @@
+"""Speed and memory, beside other trackers. `docs/benchmarks.md` has the method."""

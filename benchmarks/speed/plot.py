@@ -1,0 +1,41 @@
+"""The picture of cost against tracks."""
+
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from benchmarks.speed import peers
+from benchmarks.speed.engine import frame_times, with_ids, without_ids
+from benchmarks.speed.scene import Scene
+
+_TRACKS = (1, 10, 100, 1000, 10_000, 100_000)
+# Each line's contender, the most tracks that it handles in bearable time, and its style.
+_LINES = {
+    "augtrack, with ids": (with_ids, 100_000, "C0o-"),
+    "augtrack, without ids": (without_ids, 100_000, "C0s--"),
+    "simdkalman, with ids": (peers.simdkalman, 100_000, "C1o-"),
+    "filterpy, with ids": (peers.filterpy_kalman, 10_000, "C2o-"),
+    "norfair, without ids": (peers.norfair, 1000, "C3s--"),
+}
+
+
+def draw(path: Path, effort: float) -> None:
+    milliseconds: dict[str, list[float]] = {label: [] for label in _LINES}
+    for tracks in _TRACKS:
+        running = {label: line[0] for label, line in _LINES.items() if tracks <= line[1]}
+        times = frame_times(Scene(tracks), list(running.values()), effort / 5)
+        for label, seconds in zip(running, times, strict=True):
+            milliseconds[label].append(1e3 * seconds)
+
+    figure = Figure(figsize=(7, 4.2), layout="constrained")
+    axes = figure.subplots()
+    for label, times in milliseconds.items():
+        axes.loglog(_TRACKS[: len(times)], times, _LINES[label][2], label=label, markersize=4)
+    axes.axhline(1e3 / 30, color="gray", linewidth=0.8)
+    axes.annotate("a frame at 30 Hz", (1, 1e3 / 30), va="top", color="gray")
+    axes.set(xlabel="tracks", ylabel="median time a frame (ms)")
+    axes.set_xticks(_TRACKS, [f"{tracks:,}" for tracks in _TRACKS])
+    axes.yaxis.set_major_formatter("{x:g}")
+    axes.grid(alpha=0.3)
+    axes.legend(loc="lower right", fontsize="small")
+    figure.savefig(path, dpi=100)
