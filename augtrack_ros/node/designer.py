@@ -8,12 +8,13 @@ from rcl_interfaces.msg import Parameter as ParameterMessage
 from rclpy.parameter import Parameter
 
 from augtrack_ros.config import PARAMETERS, TrackerConfig
-from augtrack_ros.design.report import design_report
+from augtrack_ros.design.report import Report, design_report
 from augtrack_ros.errors import ConfigError
 from augtrack_ros.node.outputs import TF_TYPE
 from augtrack_ros.node.pipeline import Pipeline
 from augtrack_ros.node.stream import Stream
 from augtrack_ros.node.wire import Wire
+from augtrack_ros.tracking.plan import make_plan
 
 _Dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
@@ -28,7 +29,8 @@ class Designer:
 
     def report(self, changes: dict[str, Any]) -> str:
         """The report, as YAML, of the design that `changes` would give."""
-        report = design_report(self.check(changes), self._tracker.period)
+        config = self.check(changes)
+        report = _report_as_run(config, config.sample_period or self._tracker.period)
         return yaml.dump(report, Dumper=_Dumper, sort_keys=False, default_flow_style=None)
 
     def apply(self, changes: dict[str, Any]) -> None:
@@ -47,6 +49,21 @@ class Designer:
         if config != current:
             self._tracker.check(config)
         return config
+
+
+def _report_as_run(config: TrackerConfig, period: float | None) -> Report:
+    """The tracker leaves out what the stream has become too slow for, and so does the report."""
+    if period is None or not (plan := make_plan(config, period)).refusal:
+        return design_report(config, period)
+    models = {axis: design.model for axis, design in plan.designs(config.lag).items()}
+    kept = ("target_order", "turn_rate", "jitter_order")
+    axes = {axis: {name: getattr(model, name) for name in kept} for axis, model in models.items()}
+    notched = all(model.notch_frequencies for model in models.values())
+    notch = config.notch_frequency if notched else 0.0
+    report = design_report(config.updated({"axes": axes, "notch_frequency": notch}), period)
+    report["parameters"] = config.to_parameters()
+    report["warnings"].insert(0, f"a part of the design is left out: {plan.refusal}")
+    return report
 
 
 def requested_changes(parameters: Iterable[ParameterMessage]) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from augtrack_ros.messages.outputs import (
     encode_tf,
     encode_tracks,
 )
+from augtrack_ros.node.polling import NO_PUBLISHER_EVENTS
 from augtrack_ros.node.qos import QosOverrides
 from augtrack_ros.node.wire import Wire
 from augtrack_ros.tracking.frame import Tracks
@@ -36,7 +37,9 @@ class Outlet:
             depth=depth,
             reliability=ReliabilityPolicy.RELIABLE,
         )
-        self.publisher = node.create_publisher(self._wire.message_class, topic, profile)
+        self.publisher = node.create_publisher(
+            self._wire.message_class, topic, profile, event_callbacks=NO_PUBLISHER_EVENTS
+        )
         self._latched = profile.durability.short_key == "transient_local"
 
     @property

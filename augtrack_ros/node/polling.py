@@ -16,6 +16,18 @@ from rclpy.subscription import Subscription
 
 from augtrack_ros.tracking.frame import NANOSECONDS
 
+try:
+    from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallbacks
+except ImportError:  # Humble
+    from rclpy.qos_event import (  # type: ignore[no-redef]
+        PublisherEventCallbacks,
+        SubscriptionEventCallbacks,
+    )
+
+# With rclpy's default handlers, the executor's thread would hold on to what the stream destroys.
+NO_PUBLISHER_EVENTS = PublisherEventCallbacks(use_default_callbacks=False)
+NO_SUBSCRIPTION_EVENTS = SubscriptionEventCallbacks(use_default_callbacks=False)
+
 
 class Unserved(CallbackGroup):
     """The group of the subscriptions that the executor must leave alone."""

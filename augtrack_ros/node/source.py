@@ -12,7 +12,7 @@ from rclpy.subscription import Subscription
 
 from augtrack_ros.errors import ConfigError, InputError
 from augtrack_ros.messages.inputs import NODE_TYPES
-from augtrack_ros.node.polling import Unserved, take
+from augtrack_ros.node.polling import NO_SUBSCRIPTION_EVENTS, Unserved, take
 from augtrack_ros.node.qos import QosOverrides
 from augtrack_ros.node.wire import Wire
 from augtrack_ros.tracking.frame import NANOSECONDS
@@ -139,6 +139,7 @@ class Source:
             lambda message: None,
             profile,
             callback_group=Unserved(),
+            event_callbacks=NO_SUBSCRIPTION_EVENTS,
             raw=wire.raw,
         )
         _log.info(f"listening to {self.topic}: {type_name}, {profile.reliability.short_key}")

@@ -50,8 +50,8 @@ class TrackerNode(Node):
         self._set_ros_parameters([Parameter(_SIM_TIME, value=sim_time)])
 
         self._pipeline = Pipeline(self, config, qos, self._polled_clock)
-        retuned = self.create_guard_condition(self._show_config)
-        self._stream = Stream(context, self._pipeline, retuned.trigger)
+        self._nudge = self.create_guard_condition(self._show_config)
+        self._stream = Stream(context, self._pipeline, on_retune=self._nudge.trigger)
         self._designer = Designer(self._pipeline, self._stream)
         self.create_service(SetParametersAtomically, "~/design", partial(self._design, True))
         self.create_service(
@@ -68,7 +68,7 @@ class TrackerNode(Node):
         services = threading.Thread(target=_serve, args=(executor, until), daemon=True)
         services.start()
         self._stream.run(until=partial(bool, until))
-        executor.wake()
+        self._nudge.trigger()
         self._stream.run(until=lambda: not services.is_alive())  # a last request may need it
         self._pipeline.reset()
         executor.shutdown()
@@ -135,7 +135,7 @@ class TrackerNode(Node):
 def _serve(executor: SingleThreadedExecutor, until: object) -> None:
     while not until:
         try:
-            executor.spin_once(timeout_sec=1.0)
+            executor.spin_once()
         except Exception:  # no request may end the node
             _log.exception("a request failed")
 
