@@ -21,7 +21,8 @@ ifneq ($(SOURCED_ROS),)
 else ifeq ($(WHEELS),jazzy)
   VENV ?= .venv-jazzy-wheels
   ROS_RUN := "ros-jazzy-rclpy[fastrtps]" ros-jazzy-common-interfaces
-  ROS_BUILD := $(GENERATORS:%=ros-jazzy-%) catkin_pkg
+  ROS_BUILD := $(GENERATORS:%=ros-jazzy-%) catkin_pkg \
+	$(addprefix ros-jazzy-ament-cmake-,ros gmock gtest pytest) ros-jazzy-python-cmake-module
 else
   VENV ?= .venv
   ROS_EXTRA := ros,
@@ -39,7 +40,7 @@ ifneq ($(SOURCED_ROS),)
   export LD_LIBRARY_PATH := $(abspath $(VENV))/lib$(LD_LIBRARY_PATH:%=:%)
 endif
 
-.PHONY: help demo test lint pytest bench accuracy parameters test-environment
+.PHONY: help demo test lint pytest test-environment bench bench-with-peers accuracy parameters
 .NOTPARALLEL:
 
 help:  ## list these targets
@@ -61,8 +62,12 @@ pytest: test-environment  ## the tests alone; ARGS="test/node -x" goes to pytest
 
 test-environment: $(VENV)/.test  ## install what the tests need, and run nothing
 
-bench: $(VENV)/.bench  ## speed and memory, beside other trackers
-	$(VENV)/bench/bin/python -m benchmarks.speed $(ARGS)
+# The peers have version limits of their own, so they get an environment of their own.
+bench:  ## speed and memory, beside other trackers
+	$(MAKE) bench-with-peers VENV=$(VENV)-bench
+
+bench-with-peers: $(VENV)/.peers
+	$(BIN)/python -m benchmarks.speed $(ARGS)
 
 accuracy: $(VENV)/.test  ## error and identity on the recordings in AUGTRACK_DATA
 	$(BIN)/python -m benchmarks.accuracy
@@ -85,9 +90,6 @@ $(VENV)/.lint: $(VENV)/.test
 	$(INSTALL) $(LINTERS)
 	@touch $@
 
-# The peers have version limits of their own, so they get an environment of their own.
-$(VENV)/.bench: $(PACKAGING) benchmarks/requirements.txt
-	$(PYTHON) -m venv $(VENV_OPTIONS) $(VENV)/bench
-	$(VENV)/bench/bin/python -m pip install --quiet --editable ".[$(ROS_EXTRA)bags]" $(ROS_RUN) \
-		--requirement benchmarks/requirements.txt
+$(VENV)/.peers: $(VENV)/.test benchmarks/requirements.txt
+	$(INSTALL) --requirement benchmarks/requirements.txt $(ROS_RUN)
 	@touch $@

@@ -6,7 +6,8 @@ import subprocess
 
 import pytest
 
-from test.node.harness import TIMEOUT, private_domain, probing
+from augtrack_ros.node.private import private_domain
+from test.node.harness import TIMEOUT, probing
 
 from sensor_msgs.msg import MultiDOFJointState  # isort: skip (the harness skips without ROS)
 

@@ -2,8 +2,9 @@
 
 import pytest
 
+from augtrack_ros.node.private import private_domain
 from test.launch_tests.pipeline import CASES, check_pipeline
-from test.node.harness import private_domain, running
+from test.node.harness import running
 
 
 @pytest.mark.parametrize("case", CASES.values(), ids=CASES)

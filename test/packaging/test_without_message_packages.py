@@ -4,7 +4,8 @@ import os
 
 import pytest
 
-from test.node.harness import TIMEOUT, pose, private_domain, probing, running, stamp_at, xyz
+from augtrack_ros.node.private import private_domain
+from test.node.harness import TIMEOUT, pose, probing, running, stamp_at, xyz
 
 from geometry_msgs.msg import PoseStamped  # isort: skip (the harness skips where ROS is absent)
 from sensor_msgs.msg import MultiDOFJointState  # isort: skip
