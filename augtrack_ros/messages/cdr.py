@@ -19,10 +19,11 @@ LITTLE_ENDIAN = b"\x00\x01"
 _PREAMBLE = LITTLE_ENDIAN + b"\x00\x00"
 _BYTE_ORDERS = {LITTLE_ENDIAN: "<", BIG_ENDIAN: ">"}
 _MAX_END_PADDING = 7
-_LENGTH = struct.Struct("<I")
 _STAMP = struct.Struct("<iI")
 # Bytes that are not UTF-8 become escapes, so that two such ids stay apart and stay printable.
 _BAD_TEXT = "backslashreplace"
+
+pack_length = struct.Struct("<I").pack
 
 
 class MessageError(InputError):
@@ -120,7 +121,7 @@ class Writer:
         return self.put(struct.pack(f"<{len(values)}{code}", *values), struct.calcsize(code))
 
     def count(self, count: int) -> "Writer":
-        return self.put(_LENGTH.pack(count), 4)
+        return self.put(pack_length(count), 4)
 
     def doubles(self, values: np.ndarray) -> "Writer":
         """Doubles, which are not copied until `finish`."""
@@ -147,7 +148,7 @@ def decode_text(raw: bytes) -> str:
 
 def pack_text(text: object) -> bytes:
     raw = encode_text(text)
-    return _LENGTH.pack(len(raw) + 1) + raw + b"\0"
+    return pack_length(len(raw) + 1) + raw + b"\0"
 
 
 def pack_header(stamp: int, frame_id: str) -> bytes:
@@ -162,8 +163,11 @@ def pack_header(stamp: int, frame_id: str) -> bytes:
 @lru_cache(maxsize=16384)
 def pack_id(track_id: int | str) -> bytes:
     """An id as a string padded to four bytes, so that a run of them can simply be joined."""
-    packed = pack_text(track_id)
-    return packed + bytes(-len(packed) % 4)
+    return padded(pack_text(track_id), 4)
+
+
+def padded(raw: bytes, alignment: int) -> bytes:
+    return raw + bytes(-len(raw) % alignment)
 
 
 def gather_doubles(body: memoryview, starts: np.ndarray, columns: int) -> np.ndarray:

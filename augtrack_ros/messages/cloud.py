@@ -20,7 +20,9 @@ from augtrack_ros.messages.cdr import (
 from augtrack_ros.tracking.frame import Frame, Tracks
 
 MAX_FIELDS = 1024
+MAX_CARRIED_BYTES = 1024  # of a point's other fields, which pass on to ~/smoothed
 
+_TRACKED = ("x", "y", "z", "id")
 # By PointField's datatype. The last three are newer than Jazzy.
 _TYPES = dict(enumerate(("i1", "u1", "i2", "u2", "i4", "u4", "f4", "f8", "i8", "u8", "b1"), 1))
 _DATATYPES = {code: datatype for datatype, code in _TYPES.items()}
@@ -33,7 +35,7 @@ Fields = dict[str, np.ndarray]
 
 
 class PointCloud:
-    """A frame's payload holds the fields besides position and id, which `encode` carries over."""
+    """A frame's payload is its fields, of which `encode` carries the untracked ones over."""
 
     def decode(self, reader: Reader, position_source: str) -> Frame:
         stamp, frame_id = reader.header()
@@ -106,20 +108,25 @@ def _read_fields(reader: Reader) -> Fields | None:
             f"disagree with its {len(data)} bytes of data"
         )
     fields = {}
+    room = min(point_step, MAX_CARRIED_BYTES)  # fields may overlap, and each one may be copied
     for name, offset, datatype, count in declared:
-        if name in fields or (datatype not in _TYPES and name not in ("x", "y", "z", "id")):
+        if name in fields or (datatype not in _TYPES and name not in _TRACKED):
             continue
         dtype = _field_type(name, datatype, count).newbyteorder(order)  # type: ignore[arg-type]
-        if offset + count * dtype.itemsize > point_step:
-            if not points:
-                continue
+        size = count * dtype.itemsize
+        if points and offset + size > point_step:
             raise MessageError(f"the cloud's field {name[:40]!r} ends beyond its point")
+        if name not in _TRACKED:
+            if size > room:
+                continue
+            room -= size
+        shape = (points, count) if count > 1 else (points,)
         if points:
             strides = (row_step, point_step, dtype.itemsize)
-            values = np.ndarray((height, width, count), dtype, data, offset, strides)
+            grid = np.ndarray((height, width, count), dtype, data, offset, strides)
+            fields[name] = grid.reshape(shape)
         else:
-            values = np.empty((0, 1), dtype)
-        fields[name] = values.reshape(-1) if count == 1 or not points else values.reshape(-1, count)
+            fields[name] = np.empty(0 if name in _TRACKED else shape, dtype)
     if "x" in fields and "y" in fields:
         return fields
     if points:

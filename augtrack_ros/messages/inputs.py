@@ -1,18 +1,20 @@
 """The table of input types, through which the node and the bag reader convert every message."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Protocol
 
 from augtrack_ros.errors import InputError
-from augtrack_ros.messages import generic, geometry, tf
+from augtrack_ros.messages import generic, geometry, tf, vision_in, vision_out
 from augtrack_ros.messages.cdr import MessageError, Reader
 from augtrack_ros.messages.cloud import PointCloud
 from augtrack_ros.messages.definitions import short_name
 from augtrack_ros.messages.markers_in import MarkerInput
-from augtrack_ros.messages.vision import DetectionArray
 from augtrack_ros.tracking.frame import Frame, Tracks
 
 __all__ = ["BAG_TYPES", "NODE_TYPES", "MessageError", "decode", "encode_smoothed", "owned_frames"]
+
+MAX_FRAME_ID_LENGTH = 1024  # outputs repeat it for each track
 
 
 class Codec(Protocol):
@@ -23,6 +25,17 @@ class Codec(Protocol):
 
     def encode(self, tracks: Tracks) -> list[bytes]:
         """Write tracks as messages of this type."""
+
+
+@dataclass(frozen=True)
+class DetectionArray:
+    dimensions: int
+
+    def decode(self, reader: Reader, position_source: str) -> Frame:
+        return vision_in.decode(reader, position_source, self.dimensions)
+
+    def encode(self, tracks: Tracks) -> list[bytes]:
+        return vision_out.encode(tracks, self.dimensions)
 
 
 _CODECS: dict[str, Codec] = {
@@ -57,6 +70,8 @@ def decode(type_name: str, data: bytes, position_source: str = "auto") -> Frame:
         reader = Reader(generic.dumps(kind, generic.loads(kind, data)))
     frame = _DECODERS[type_name](reader, position_source)
     reader.finish()
+    if len(frame.frame_id) > MAX_FRAME_ID_LENGTH:
+        raise MessageError(f"the frame_id has more than {MAX_FRAME_ID_LENGTH} characters")
     return frame
 
 

@@ -9,7 +9,7 @@ from augtrack_ros.messages import generic
 from augtrack_ros.messages.cdr import MessageError, Reader, check_count
 from augtrack_ros.messages.columns import rotation_matrices
 from augtrack_ros.messages.definitions import BEFORE_HUMBLE, DEFINITIONS
-from augtrack_ros.messages.markers import Action, Shape
+from augtrack_ros.messages.markers_out import Action, Shape
 from augtrack_ros.tracking.frame import NANOSECONDS, Frame
 
 _SOLIDS = (Shape.CUBE, Shape.SPHERE, Shape.CYLINDER, Shape.MESH_RESOURCE)

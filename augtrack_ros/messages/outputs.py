@@ -6,7 +6,7 @@ from augtrack_ros.messages import cloud, columns, geometry
 from augtrack_ros.messages.cdr import MessageError, pack_id
 from augtrack_ros.messages.cloud import encode_cloud
 from augtrack_ros.messages.inputs import encode_smoothed
-from augtrack_ros.messages.markers import Markers
+from augtrack_ros.messages.markers_out import Markers
 from augtrack_ros.messages.tf import encode_tf
 from augtrack_ros.tracking.frame import NANOSECONDS, Frame, Tracks
 

@@ -94,6 +94,15 @@ def test_a_cloud_of_width_zero_is_an_empty_frame_with_or_without_fields():
     assert len(decode(CLOUD, serialise(stamped(CLOUD))).positions) == 0
 
 
+def test_overlapping_fields_cannot_swell_the_smoothed_cloud():
+    message = plain()
+    field = ros("sensor_msgs/PointField")
+    message.fields += [field(name=f"alias{n}", datatype=field.FLOAT64, count=1) for n in range(99)]
+    frame = decode(CLOUD, serialise(message))
+    (data,) = encode_smoothed(CLOUD, make_tracks([1], [[1, 2]], frame))
+    assert fields_of(data).dtype.names == ("x", "y", "id", "alias0")
+
+
 @pytest.mark.parametrize("bad", [np.nan, np.inf, 1.5, 1e30])
 def test_a_float_id_that_is_no_whole_number_is_a_miss(bad):
     frame = decode(CLOUD, serialise(plain(id=np.float32([bad, 7]))))

@@ -134,6 +134,12 @@ def test_ids_that_are_not_utf8_stay_apart():
     assert decode(FLAT, data).ids.tolist() == [r"fir\xfe\xff", r"\xff"]
 
 
+def test_an_endless_frame_id_is_refused():
+    data = encode_detections(FLAT, Frame(STAMP, np.zeros((1, 2)), frame_id="m" * 1025))
+    with pytest.raises(MessageError, match="frame_id has more than 1024"):
+        decode(FLAT, data)
+
+
 def test_another_encoding_is_refused_by_name():
     with pytest.raises(MessageError, match="not plain CDR"):
         decode(FLAT, b"\0\x07" + example(FLAT)[2:])

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from augtrack_ros.messages.inputs import decode
-from augtrack_ros.messages.markers import MAX_SHOWN, TRAIL_LENGTH, Markers
+from augtrack_ros.messages.markers_out import MAX_SHOWN, TRAIL_LENGTH, Markers
 from test.messages.support import (
     STAMP,
     get,

@@ -122,6 +122,11 @@ def test_smoothed_detections_keep_their_results_and_always_have_one(type_name, r
             assert (only.hypothesis.class_id, only.hypothesis.score) == ("last seen", 0.5)
 
 
+@pytest.mark.parametrize("type_name", [FLAT, SOLID])
+def test_no_tracks_are_an_empty_array(type_name):
+    assert smoothed(type_name, make_tracks([], [], read(type_name))) == array(type_name)
+
+
 def test_theta_is_a_yaw_on_the_way_in_and_out():
     frame = read(FLAT, {"center": (1, 2), "angle": -3.0})
     tracks = make_tracks([1], frame.positions, frame, orientations=frame.orientations)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from augtrack_ros.messages import columns
-from augtrack_ros.messages.cdr import Writer, pack_header, pack_text
+from augtrack_ros.messages.cdr import Writer, pack_header, pack_text, padded
 from augtrack_ros.tracking.frame import Tracks
 
 MAX_SHOWN = 250  # the oldest tracks; RViz slows beyond this, and ~/cloud shows any number
@@ -24,7 +24,7 @@ _ID_TYPE_ACTION = struct.Struct("<3i")
 # Pose, scale, colour, then an endless lifetime, frame_locked and the number of points.
 _APPEARANCE = struct.Struct("<10d4f12xI")
 # The empty fields around the text. Each empty string is padded to four bytes.
-_EMPTY = pack_text("") + bytes(3)
+_EMPTY = padded(pack_text(""), 4)
 _COLORS_TO_UV = bytes(4) + _EMPTY + bytes(8) + _EMPTY + _EMPTY + bytes(4) + bytes(4)
 _MESH = _EMPTY + _EMPTY + bytes(4) + bytes(1)
 
