@@ -157,7 +157,7 @@ class TrackerConfig:
         limits=(1, 1000),
     )
     track_timeout: float = _parameter(
-        1.0,
+        2.0,
         "How long a track lives without a detection. On a stream so slow that this is under "
         "two frames, five frames are allowed.",
         unit="s",
@@ -191,6 +191,12 @@ class TrackerConfig:
     )
     publish_tf: bool = _parameter(False, "Publish a frame for each track on /tf.")
     axes: Mapping[str, Mapping[str, float]] = field(default_factory=dict, hash=False)
+
+    def __new__(cls, **values: Any) -> "TrackerConfig":
+        # A dataclass would raise TypeError here, and name no alternative.
+        for name in values.keys() - SHARED_PARAMETERS.keys() - {"axes"}:
+            _check_name(name, values[name])
+        return super().__new__(cls)
 
     def __post_init__(self) -> None:
         for name, row in SHARED_PARAMETERS.items():

@@ -50,7 +50,7 @@
 
     # How long a track lives without a detection. On a stream so slow that this is under two frames,
     # five frames are allowed. [s]
-    track_timeout: 1.0
+    track_timeout: 2.0
 
     # The limit on live tracks. Detections that would start more are dropped and counted.
     max_tracks: 100000

@@ -112,8 +112,7 @@ class Bank(PerTrack):
 
     def miss(self, rows: np.ndarray) -> None:
         """These tracks have no detection in the frame that they were just advanced to."""
-        move = self.recovery.move(self.recovery.design.period, 1)
-        self._disturb(rows, move.covariances(self.recovery.entry[:, :, None])[:, :, 0])
+        self._disturb(rows, self.recovery.entry_on_miss)
 
     def begin(self, rows: np.ndarray, positions: np.ndarray, at_rest: bool = False) -> None:
         """Start tracks from one detection each."""

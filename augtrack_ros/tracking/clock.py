@@ -116,7 +116,7 @@ class Clock:
         counted = arrivals * (period if abs(measured / period - 1) < 0.005 else measured)
         if abs(counted - interval) <= _JITTER * measured:
             return Tick(stamped, stamped)
-        return Tick(stamped, Step(counted, max(1, round(counted / period))))
+        return Tick(stamped, Step(counted, round(counted / period)))
 
     def _follow_estimate(self) -> tuple[float, float]:
         """The period to use and the measured one. A redesign is dear, so the first moves seldom."""

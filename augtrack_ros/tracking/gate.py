@@ -33,23 +33,21 @@ class Changes:
 class Gate(PerTrack):
     """Keeps the last outliers of each track, oldest first."""
 
-    def __init__(self, axes: int) -> None:
+    def __init__(self, smoother: Smoother) -> None:
         super().__init__()
+        self._smoother, axes = smoother, len(smoother.noise)
         self.stamps = self.column("stamps", 0, HELD)
+        self._times = self.column("_times", 0.0, HELD)  # seconds on the track's own clock
         self._positions = self.column("_positions", 0.0, HELD, axes)
         self._innovations = self.column("_innovations", 0.0, HELD, axes)
         self._history = self.column("_history", 0)  # a bit for each detection; 1 is an outlier
         self._suspicious = False
 
     def outliers(
-        self,
-        width: float,
-        smoother: Smoother,
-        measured: np.ndarray,
-        residuals: Residuals,
-        hit: np.ndarray | None,
+        self, measured: np.ndarray, residuals: Residuals, hit: np.ndarray | None, width: float
     ) -> np.ndarray | None:
         """Mark the detections to hold back, or return None if there are none."""
+        smoother = self._smoother
         distances = np.add.reduce(residuals.squares)
         limits = np.maximum.reduce(smoother.noise) * (width * width * residuals.slack)
         outside = distances > limits
@@ -77,14 +75,15 @@ class Gate(PerTrack):
         self,
         rows: np.ndarray,
         stamp: int,
-        width: float,
-        smoother: Smoother,
+        times: np.ndarray,
         measured: np.ndarray,
         residuals: Residuals,
+        width: float,
     ) -> Changes:
         """Remember the outliers of the tracks `rows`, and say which tracks they overrule."""
         for held, newest in (
             (self.stamps, stamp),
+            (self._times, times),
             (self._positions, measured[:, rows]),
             (self._innovations, residuals.innovations[:, rows]),
         ):
@@ -95,13 +94,13 @@ class Gate(PerTrack):
         history = self._history[rows]
         in_a_row = history & 0b111 == 0b111
         size = squared_length(third)
-        noise = width * width * np.maximum.reduce(smoother.noise[:, rows])
+        noise = width * width * np.maximum.reduce(self._smoother.noise[:, rows])
         noise += _ROUNDING**2 * squared_length(measured[:, rows])
         drift, bend = squared_length(third - first), squared_length(first - 2 * second + third)
 
         level = np.maximum(drift, squared_length(third - second)) <= np.minimum(noise, size / 4)
         smooth = bend <= np.maximum(size / 8, np.minimum(2 * noise, size))
-        alternating = in_a_row & (4 * drift < squared_length(third - second))
+        alternating = in_a_row & (16 * drift < squared_length(third - second))
         every_other = (history & 0b11111 == 0b10101) & (drift + bend < size / 2)
         lasting = history == (1 << _LONGEST_BURST) - 1
 
@@ -111,12 +110,14 @@ class Gate(PerTrack):
         self._history[rows[jumped | manoeuvred | noisier]] = 0
         return Changes(rows[jumped], rows[manoeuvred], rows[noisier])
 
-    def apply(self, changes: Changes, stamp: int, smoother: Smoother) -> None:
+    def apply(self, changes: Changes) -> None:
         """Make the tracks follow the outliers that proved real."""
+        smoother = self._smoother
         if len(rows := changes.jumped):
             smoother.shift(rows, self._innovations[:, :, rows].mean(axis=0))
         if len(rows := changes.manoeuvred):
-            smoother.refit(rows, (stamp - self.stamps[:, rows]) * 1e-9, self._positions[:, :, rows])
+            ages = np.abs(self._times[-1, rows] - self._times[:, rows])
+            smoother.refit(rows, ages, self._positions[:, :, rows])
             # The new motion may not be one that the model follows as closely as the old.
             first, second, third = self._innovations[:, :, rows]
             bend = (first - 2 * second + third) ** 2 / 6

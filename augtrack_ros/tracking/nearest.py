@@ -70,7 +70,9 @@ class Nearest(PerTrack):
         candidates[~within] = 0
 
         # Minus twice the log likelihood: a track that has coasted claims less of a wider area.
-        deviations = np.where(within, distances, 0) * (_RADIUS_IN_DEVIATIONS / radius)
+        distances[~within] = 0
+        reach = radius if radius < np.inf else 2 * distances.max() + 1e-300
+        deviations = distances / reach * _RADIUS_IN_DEVIATIONS
         handicaps = len(predicted) * np.log(spreads) + _TENTATIVE_COST * ~confirmed
         costs = deviations**2 / spreads[candidates] + handicaps[candidates]
         costs = np.minimum(costs / (0.5 * _RADIUS_IN_DEVIATIONS**2 + 8), 0.95)

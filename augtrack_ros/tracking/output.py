@@ -10,7 +10,7 @@ from augtrack_ros.tracking.frame import NANOSECONDS, Frame, Tracks
 from augtrack_ros.tracking.population import Population
 from augtrack_ros.tracking.smoother import Smoother
 
-NAMELESS_COAST = 3  # frames for which a track without a given id is published unseen
+NAMELESS_COAST = 2  # frames for which a track without a given id is published unseen
 _OVERDUE = 2.5  # periods past the lag; reading back any further magnifies noise
 
 
@@ -31,7 +31,6 @@ class Output:
     def __init__(self) -> None:
         self._waiting: deque[Instant] = deque()
         self._unread: deque[Instant] = deque()
-        self._stamped = self._counted = 0.0
         self._era = 0
         self._published = (-1, 0)  # the era and stamp of the last output
 
@@ -40,13 +39,16 @@ class Output:
 
     def advance(self, tick: Tick, population: Population) -> None:
         """Before the tracks take a long step, read the frames that it would leave far behind."""
-        limit = (population.config.lag + _OVERDUE) * population.plan.period - tick.stamped.seconds
-        while self._unread and self._stamped - self._unread[0].stamped > limit:
-            if self._counted - self._unread[0].counted <= limit and tick.counted.frames == 1:
-                break
+        limit, pacing = (
+            (population.config.lag + _OVERDUE) * population.plan.period,
+            population.pacing,
+        )
+        while (
+            self._unread
+            and pacing.stamped_time + tick.stamped.seconds - self._unread[0].stamped > limit
+            and pacing.counted_time + tick.counted.seconds - self._unread[0].counted > limit
+        ):
             self._read_oldest(population)
-        self._stamped += tick.stamped.seconds
-        self._counted += tick.counted.seconds
 
     def close(self, population: Population) -> None:
         """The tracks are about to go: read all that waits."""
@@ -87,8 +89,10 @@ class Output:
         return self._read(self._instant(frame, population), population, new) if new.any() else None
 
     def _instant(self, frame: Frame, population: Population) -> Instant:
-        keys, detections = population.roster.keys, population.detections
-        return Instant(frame, self._era, keys, detections, self._stamped, self._counted)
+        keys, pacing = population.roster.keys, population.pacing
+        return Instant(
+            frame, self._era, keys, population.detections, pacing.stamped_time, pacing.counted_time
+        )
 
     def _read_oldest(self, population: Population) -> None:
         instant = self._unread.popleft()
@@ -107,8 +111,8 @@ class Output:
     ) -> Tracks:
         frame, roster, period = instant.frame, population.roster, population.plan.period
         ahead = max(-population.config.lag, 0)
-        stamped = round(ahead + (instant.stamped - self._stamped) / period, 6)
-        counted = round(ahead + (instant.counted - self._counted) / period, 6)
+        stamped = round(ahead + (instant.stamped - population.pacing.stamped_time) / period, 6)
+        counted = round(ahead + (instant.counted - population.pacing.counted_time) / period, 6)
         by_count = population.pacing.counted if counted != stamped else None
         shown = _shown(population, frame.stamp, wanted)
         rows = slice(None) if shown is None else shown

@@ -24,6 +24,7 @@ class Pacing(PerTrack):
         self._evidence = self.column("_evidence", 0.0)
         self._earlier = self.column("_earlier", np.nan, axes)
         self._latest = self.column("_latest", np.nan, axes)
+        self.stamped_time = self.counted_time = 0.0  # the sums of each kind of step
         self._tick: Tick | None = None
         self._even_run = _PATIENCE
         self._any_counted = False
@@ -31,6 +32,14 @@ class Pacing(PerTrack):
     @property
     def counted(self) -> np.ndarray | None:
         return self._evidence > _THRESHOLD if self._any_counted else None
+
+    def advance(self, tick: Tick) -> None:
+        self.stamped_time += tick.stamped.seconds
+        self.counted_time += tick.counted.seconds
+
+    def times(self, rows: np.ndarray) -> np.ndarray:
+        """The present, each on the clock that the track goes by."""
+        return np.where(self._evidence[rows] > _THRESHOLD, self.counted_time, self.stamped_time)
 
     def observe(self, tick: Tick, measured: np.ndarray, hit: np.ndarray | None) -> None:
         before, self._tick = self._tick, tick
@@ -42,7 +51,7 @@ class Pacing(PerTrack):
         if self._even_run > _PATIENCE:
             return
         newest = np.where(True if hit is None else hit, measured, np.nan)
-        if before is not None and self._even_run <= 3:
+        if before and self._even_run <= 3 and before.counted.seconds + tick.counted.seconds:
             first, whole = self._latest - self._earlier, newest - self._earlier
             stamped, counted = (
                 squared_length(first - whole * (one.seconds / (one.seconds + two.seconds)))

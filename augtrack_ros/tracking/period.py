@@ -20,6 +20,7 @@ class PeriodEstimate:
         self.count = 0
         self._intervals: deque[float] = deque(maxlen=_WINDOW)
         self._longest_single = 0.0  # a longer interval holds lost frames
+        self._presumed_lost = 0
         self._due = False
 
     def add(self, interval: float, pause: float) -> None:
@@ -32,10 +33,14 @@ class PeriodEstimate:
             self._estimate(pause)
 
     def frames(self, interval: float) -> int:
-        """How many frames an interval most likely spans."""
-        if self.period is None or interval <= self._longest_single:
-            return 1
-        return max(1, round(interval / self.period))
+        """How many frames the newest interval most likely spans."""
+        assert self.period is not None
+        if self._presumed_lost and interval < 0.5 * self.period:
+            self._presumed_lost -= 1  # they were not lost after all, only held up
+            return 0
+        frames = 1 if interval <= self._longest_single else max(1, round(interval / self.period))
+        self._presumed_lost = frames - 1
+        return frames
 
     def _estimate(self, pause: float) -> None:
         intervals = np.array(self._intervals)
@@ -56,10 +61,19 @@ class PeriodEstimate:
             self.period = _slope(frames, intervals)
             self._longest_single = 1.5 * self.period
             return
-        usual_longest = ordered[-min(3, len(ordered))] if len(ordered) >= _RUN else ordered[-1]
-        single = intervals[intervals <= usual_longest + 0.5 * intervals.mean()]
-        self.period = _slope(np.ones(len(single)), single)
-        self._longest_single = usual_longest + 0.5 * self.period
+        mean = float(intervals.mean())
+        self._longest_single = 1.5 * mean + _largest_catch_up(intervals, mean)
+        lossy = intervals > self._longest_single
+        self.period = _slope(np.where(lossy, np.rint(intervals / mean), 1), intervals)
+
+
+def _largest_catch_up(intervals: np.ndarray, period: float) -> float:
+    """The most time that a burst of short intervals made up, and so how late a frame can be."""
+    largest = made_up = 0.0
+    for interval in intervals.tolist():
+        made_up = made_up + period - interval if interval < 0.8 * period else 0.0
+        largest = max(largest, made_up)
+    return largest
 
 
 def _whole_multiples(intervals: np.ndarray, ordered: np.ndarray) -> np.ndarray | None:

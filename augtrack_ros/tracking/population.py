@@ -32,7 +32,7 @@ class Population(PerTrack):
         self.size: Sizes | None = None
         self.has_classes = self.has_scores = False
         self.pacing = Pacing(axes)
-        self._gate = Gate(axes)
+        self._gate = Gate(self.position)
         self._association = Association(roster, self.position, faults)
         self._faults = faults
         self._oldest_sighting = FOREVER  # no live track was last seen before this
@@ -64,6 +64,7 @@ class Population(PerTrack):
             smoother.begin(rows, smoother.predicted()[:, rows], self.config.start == "rest")
 
     def advance(self, tick: Tick) -> None:
+        self.pacing.advance(tick)
         if len(self.roster):
             counted = self.pacing.counted
             for smoother in self.smoothers():
@@ -112,7 +113,7 @@ class Population(PerTrack):
         accepted, changes = self._correct_positions(frame.stamp, measured, hit, known, not tick)
         self._correct_attributes(frame, matches, accepted, not tick)
         if changes:
-            self._follow(changes, frame.stamp)
+            self._follow(changes)
 
     def _without_repeats(self, matches: Matches, stamp: int) -> Matches:
         repeats = (matches.of_tracks >= 0) & (self.roster.seen == stamp)
@@ -167,11 +168,13 @@ class Population(PerTrack):
         position, width = self.position, self.config.outlier_gate
         residuals = position.compare(measured, hit)
         changes = None
-        outliers = width and self._gate.outliers(width, position, measured, residuals, hit)
+        outliers = width and self._gate.outliers(measured, residuals, hit, width)
         if isinstance(outliers, np.ndarray):
             rows = np.flatnonzero(outliers)
             self._faults.add("outlier", len(rows))
-            changes = self._gate.hold(rows, stamp, width, position, measured, residuals)
+            changes = self._gate.hold(
+                rows, stamp, self.pacing.times(rows), measured, residuals, width
+            )
             hit = ~outliers if hit is None else hit & ~outliers
         missed = None if hit is None or joining else np.flatnonzero(~hit)
         position.correct(residuals, hit, missed)
@@ -201,7 +204,7 @@ class Population(PerTrack):
                 measured = _gather(values, matches, axes)
                 attribute.absorb(measured, given, self.config.start == "rest", joining)
 
-    def _follow(self, changes: Changes, stamp: int) -> None:
+    def _follow(self, changes: Changes) -> None:
         rows = np.concatenate([changes.jumped, changes.manoeuvred])
         self._faults.add("track_restarted", len(rows))
         if len(rows) and self.config.lag >= HELD:
@@ -211,7 +214,7 @@ class Population(PerTrack):
             roster.rekey(len(rows))
             roster.began[rows] = self._gate.stamps[0, rows]
             roster.ended[count:] = roster.began[rows] - 1
-        self._gate.apply(changes, stamp, self.position)
+        self._gate.apply(changes)
         for attribute in self.smoothers()[1:]:
             attribute.hits[changes.jumped] = 0
 

@@ -40,18 +40,21 @@ class Recovery:
         self.settling_hits = math.ceil((model.motion_order + 3) / (1 - self.pole))
 
         steady = self._steady_covariances()
-        self.steady_spread = (
-            1 + model.measurement @ self._one_step_on(steady[1]) @ model.measurement
-        )
-        self.tolerance = self._tolerance(steady[1])
+        transition = model.transition(design.period)
+        predicted = transition @ steady @ transition.T
+        predicted[0] += self.process_noise(1.0)
+        self.steady_spread = 1 + model.measurement @ predicted[1] @ model.measurement
         self.steady_noise = self.pack(steady[1])
+        self.tolerance = self._tolerance(steady[1])
 
         # A track leaves the fixed gain without the states that hold little but amplified noise.
-        useless = (np.diag(steady[0]) > _USELESS_VARIANCE) * self._interference
+        useless = (np.diag(predicted[0]) > _USELESS_VARIANCE) * self._interference
         self.kept = self._interference - useless
         self.kept[: model.motion_order] = 1
-        steady = steady * np.outer(self.kept, self.kept) + np.diag(1e4 * useless)
-        self.entry = self.pack(steady)
+        self.entry, self.entry_on_miss = (
+            self.pack(covariances * np.outer(self.kept, self.kept) + np.diag(1e4 * useless))
+            for covariances in (steady, predicted)
+        )
 
         self.move = lru_cache(8)(lambda seconds, frames: Move(self, seconds, frames))
         self.reading = lru_cache(8)(self._reading)
@@ -116,10 +119,6 @@ class Recovery:
                 integrations = math.factorial(driven - row) * math.factorial(driven - column)
                 terms[row, column, power] += density / (integrations * power)
         return terms * np.outer(self.scale, self.scale)[:, :, None]
-
-    def _one_step_on(self, covariance: np.ndarray) -> np.ndarray:
-        transition = self.model.transition(self.design.period)
-        return transition @ covariance @ transition.T
 
     def _steady_covariances(self) -> np.ndarray:
         """The fixed gain's error covariance under the model, and under measurement noise alone.

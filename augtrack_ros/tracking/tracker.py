@@ -175,7 +175,7 @@ class Tracker:
             if len(self._population.roster):
                 self._faults.add("repeated_detection", len(frame.positions))
                 return None
-            self._population = self._new_population(frame.positions.shape[1])
+            self._replace_population(frame.positions.shape[1])
             self._frame_id = frame.frame_id
         first_new_key = self._population.roster.next_key
         self._population.absorb(frame, self._usable_rows(frame), None)
@@ -204,9 +204,6 @@ class Tracker:
 
     def _replace_population(self, axes: int) -> None:
         self._output.close(self._population)
-        self._population = self._new_population(axes)
-
-    def _new_population(self, axes: int) -> Population:
         old = self._population
         roster = Roster(old.roster.next_key, old.roster.next_id)
-        return Population(axes, old.config, old.plan, roster, self._faults)
+        self._population = Population(axes, old.config, old.plan, roster, self._faults)
