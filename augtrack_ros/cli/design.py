@@ -135,7 +135,7 @@ def _analyse(
     report = design_report(config, period, **scene)
     designs = {_OWN: design_axes(config, report["period"])}
 
-    # Every design faces the same turn.
+    # The others face the turn that the design faces on x.
     scene["turn_rate"] = report["axes"]["x"]["turn_rate"]
     for name, changes in others.items():
         if name == _ALPHA_BETA:

@@ -108,9 +108,12 @@ def _numbers(column: Column) -> str:
     entry = column.entry
     gain = ", ".join("overflow" if value is None else f"{value:.7g}" for value in entry["gain"])
     lines = [f"Coefficients of {column.name}", f"  gain  {gain}"]
-    # Fifteen digits hide the noise in the last, but a fragile design needs them all.
-    digits = 15 if entry["b_a_stable_float32"] else 17
-    lines += [f"  {key}     " + ", ".join(f"{x:.{digits}g}" for x in entry[key]) for key in "ba"]
+    for key in "ba":
+        values = entry[key]
+        if entry["b_a_stable_float32"]:  # only a robust design can spare its last digits
+            decimals = 12 - math.floor(math.log10(max(map(abs, values))))
+            values = [round(value, decimals) + 0 for value in values]
+        lines.append(f"  {key}     " + ", ".join(repr(x).removesuffix(".0") for x in values))
     if not entry["b_a_stable_float32"]:
         precision = "single" if entry["b_a_stable"] else "double"
         lines.append(f"  b and a are unstable in {precision} precision; --format c is not.")

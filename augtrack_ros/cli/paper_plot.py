@@ -37,7 +37,8 @@ def _scene(filters: dict[str, Design], seed: int) -> Figure:
         panel.plot(*kalman[LAG:].T, "C3", linewidth=0.7, label="Kalman, variable gain")
     whole.set_title("Jump, turn, new heading, jitter")
     start.set_title("The first 20 frames")
-    whole.legend(loc="lower right")
+    start.set_aspect("auto")
+    whole.legend(loc="center", bbox_to_anchor=(0.5, 0.4), ncol=2)
     return figure
 
 
@@ -51,7 +52,7 @@ def _circles(filters: dict[str, Design]) -> Figure:
     _, truth, measured = scenario_2(RADIUS / 2)
     _tracks(tight, filters, truth, measured, first=len(truth) - 30)
     tight.set_title(f"Radius {RADIUS / 2:g}, the last 30 frames")
-    tight.legend(loc="center", fontsize=8)
+    wide.legend(loc="center", fontsize=8)
     return figure
 
 
