@@ -25,7 +25,7 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
     add("--only", metavar="ID", action="append", help="keep only this id; may be repeated")
     add("--time", metavar="COLUMN", help="the time, or 'row' if each row is one frame")
     add("--time-unit", choices=("s", "ms", "us", "ns", "min", "h", "d", "frames"))
-    add("--date-format", metavar="FORMAT", help="as for strptime: '%%d/%%m/%%Y %%H:%%M:%%S.%%f'")
+    add("--date-format", metavar="FORMAT", help="of the day or the whole date, as %%d/%%m/%%Y")
     add("--rate", metavar="HZ", type=_rate, help="frames a second, where times are frame numbers")
     add("--id", metavar="COLUMN", help="the id, or 'none' to match detections by position")
     add("--position", metavar="X,Y[,Z]", type=partial(_names, (2, 3)), help="two or three columns")
@@ -39,7 +39,7 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
         "--columns",
         metavar="NAMES",
         type=lambda text: text.split(","),
-        help="names for the columns in place of a header, such as t,id,,x,y; an empty one is unused",
+        help="names in place of a header, such as t,id,,x,y; an empty one is unused",
     )
     add("--header-line", metavar="N", type=_line, help="the line with the names, or 0 for none")
     add("--separator", metavar="MARK", type=_separator, help="tab, space or any one character")

@@ -1,10 +1,12 @@
 """`augtrack smooth`: the tracks of a file or a bag."""
 
 import argparse
+import logging
 import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
+from logging.handlers import BufferingHandler
 from pathlib import Path
 
 from augtrack_ros.cli.inputs import add_input_options, load_source, say
@@ -29,6 +31,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="csv (the default), mot for TrackEval, or tum for evo",
     )
     parser.add_argument(
+        "--detected-only", action="store_true", help="leave out the rows in which a track coasts"
+    )
+    parser.add_argument(
         "--plot", metavar="FILE", help="draw raw against smoothed, as PNG, SVG or PDF"
     )
 
@@ -39,7 +44,7 @@ def run(arguments: argparse.Namespace) -> int:
     inputs = [*input_files(Path(arguments.file)), *filter(None, [arguments.config])]
     counts: Counter[str] = Counter()
     drawn: list[TrackRows] = []
-    with ExitStack() as files:
+    with ExitStack() as files, _held_warnings() as warnings:
         # Whatever can refuse an output does so before the long work.
         if arguments.plot is not None:
             from augtrack_ros.cli import smooth_plot
@@ -56,15 +61,43 @@ def run(arguments: argparse.Namespace) -> int:
         source = load_source(arguments)
         with progress_bar("tracking", len(source.recording)) as advance:
             chunks = track_recording(source.recording, config, advance, counts)
+            if arguments.detected_only:
+                chunks = map(_detected, chunks)
             if arguments.plot is not None:
                 chunks = _keeping(chunks, drawn)
             stream.writelines(WRITERS[arguments.format](chunks, source, say))
         stream.flush()
         if arguments.plot is not None:
             smooth_plot.draw(picture, Path(arguments.file).name, source, drawn)
-    for cause, count in counts.most_common():
-        say(f"{count} times: {CAUSES[cause]}")
+    _report(counts, warnings.buffer)
     return 0
+
+
+@contextmanager
+def _held_warnings() -> Iterator[BufferingHandler]:
+    """Keep the tracker's warnings for the end, when their counts are known."""
+    logger, handler = logging.getLogger("augtrack_ros"), BufferingHandler(capacity=sys.maxsize)
+    logger.addHandler(handler)
+    try:
+        yield handler
+    finally:
+        logger.removeHandler(handler)
+
+
+def _report(counts: Counter[str], warnings: list[logging.LogRecord]) -> None:
+    messages = [record.getMessage() for record in warnings]
+    for cause, count in counts.most_common():
+        detailed = next((text for text in messages if text.startswith(CAUSES[cause])), None)
+        say(f"{detailed or CAUSES[cause]}: {'once' if count == 1 else f'{count} times'}")
+    for text in messages:
+        if not text.startswith(tuple(CAUSES.values())):
+            say(text)
+
+
+def _detected(rows: TrackRows) -> TrackRows:
+    kept = rows.detections >= 0
+    columns = {name: column[kept] for name, column in vars(rows).items() if column is not None}
+    return TrackRows(**columns)
 
 
 def _keeping(chunks: Iterable[TrackRows], kept: list[TrackRows]) -> Iterator[TrackRows]:

@@ -66,30 +66,55 @@ def _read_bag(
 def _read_table(path: Path, options: ReadOptions, config: TrackerConfig) -> Source:
     from augtrack_ros.files.tables.reader import read_table
 
-    if options.rate is None and config.sample_period:
-        options = replace(options, rate=1 / config.sample_period)
-    source = read_table(path, options)
-    recording = source.recording
-    if recording.ids is not None:
+    source = read_table(path, options, config.sample_period)
+    if source.recording.ids is not None:
         return source
     # Association could only lose the first rows of a lone trajectory, or break it up.
-    lone = np.diff(recording.bounds).max() == 1
-    if lone and options.id is None and not config.association_radius:
-        note = "id: none, and one row a frame, so all rows are one track (else use --id none)"
-        recording = replace(recording, ids=np.zeros(len(recording.positions), np.int64))
-    else:
-        note = "id: none, so detections are matched to tracks by position"
-    return Source(recording, source.time_base, [*source.notes, note])
+    if options.id is None and not config.association_radius and _is_lone(source.recording):
+        return _one_track(source)
+    note = "id: none, so detections are matched to tracks by position"
+    return replace(source, notes=[*source.notes, note])
+
+
+def _repeats(recording: Recording) -> np.ndarray:
+    """Which rows are not the first of their frame."""
+    return ~np.isin(np.arange(len(recording.positions)), recording.bounds)
+
+
+def _is_lone(recording: Recording) -> bool:
+    """Whether there is one row a frame, but for the odd stamp that a logger wrote twice."""
+    repeats = _repeats(recording)[1:]
+    if not repeats.any():
+        return True
+    steps = np.abs(np.diff(recording.positions, axis=0)).max(axis=1)
+    if repeats.mean() > 0.1:
+        return False
+    near = steps[repeats].max() <= 10 * np.percentile(steps[~repeats], 90)
+    return bool(near) or recording.orientations is not None
+
+
+def _one_track(source: Source) -> Source:
+    repeats = _repeats(source.recording)
+    recording = _rows(source.recording, ~repeats)
+    notes = ["id: none, and one row a frame, so all rows are one track (else use --id none)"]
+    if repeats.any():
+        notes.append(f"rows left out because they repeat a time: {np.count_nonzero(repeats)}")
+    recording = replace(recording, ids=np.zeros(len(recording.positions), np.int64))
+    return Source(recording, source.time_base, source.notes + notes)
 
 
 def _only(source: Source, wanted: list[str]) -> Source:
-    """Keep some ids, and the frames in which they appear or nothing does."""
-    recording = source.recording
-    ids = np.array([], str) if recording.ids is None else recording.ids.astype(str)
+    given = source.recording.ids
+    ids = np.array([], str) if given is None else given.astype(str)
     if missing := [name for name in wanted if name not in ids]:
         known = listing(np.unique(ids[ids != ""]).tolist(), 20) or "none"
         raise InputError(f"--only: there is no id {listing(missing)}; the ids are: {known}")
-    rows = np.isin(ids, wanted)
+    recording = _rows(source.recording, np.isin(ids, wanted))
+    return Source(recording, source.time_base, [*source.notes, f"kept only: {listing(wanted)}"])
+
+
+def _rows(recording: Recording, rows: np.ndarray) -> Recording:
+    """Keep some rows. A frame that this empties goes too, since it may be another's clock."""
     bounds = np.append(0, np.cumsum(rows))[recording.bounds]
     frames = (np.diff(bounds) > 0) | (np.diff(recording.bounds) == 0)
     kept = {
@@ -97,5 +122,4 @@ def _only(source: Source, wanted: list[str]) -> Source:
         for name, column in vars(recording).items()
         if column is not None and name != "bounds"
     }
-    recording = Recording(bounds=np.append(bounds[:-1][frames], bounds[-1]), **kept)
-    return Source(recording, source.time_base, [*source.notes, f"kept only: {listing(wanted)}"])
+    return Recording(bounds=np.append(bounds[:-1][frames], bounds[-1]), **kept)

@@ -1,4 +1,4 @@
-"""Tracks as text: CSV, MOTChallenge or TUM. Each writer turns chunks of rows into chunks of text."""
+"""Tracks as text: CSV, MOTChallenge or TUM. A writer turns chunks of rows into chunks of text."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator
@@ -10,7 +10,7 @@ from augtrack_ros.errors import InputError
 from augtrack_ros.files.source import Source, listing
 from augtrack_ros.files.tables.cells import as_text
 from augtrack_ros.files.timebase import FrameNumbers, TimeBase
-from augtrack_ros.tracking.recording import TrackRows
+from augtrack_ros.tracking.recording import Recording, TrackRows
 
 Writer = Callable[[Iterable[TrackRows], Source, Callable[[str], None]], Iterator[str]]
 
@@ -22,8 +22,13 @@ def write_csv(
     chunks: Iterable[TrackRows], source: Source, say: Callable[[str], None]
 ) -> Iterator[str]:
     header: list[str] = []
+    unturned = _ids_without_orientation(source.recording)
     for rows in chunks:
         columns = _csv_columns(rows, source)
+        if unturned and rows.orientations is not None:
+            without = pd.Index(rows.ids).isin(unturned)
+            for name in ("qx", "qy", "qz", "qw", "wx", "wy", "wz"):
+                columns[name][without] = np.nan
         if not header:
             header = list(columns)
             yield ",".join(header) + "\n"
@@ -104,6 +109,14 @@ def _csv_columns(rows: TrackRows, source: Source) -> dict[str, np.ndarray]:
     if rows.scores is not None:
         columns["score"] = rows.scores
     return columns | {"detected": (rows.detections >= 0).astype(int)}
+
+
+def _ids_without_orientation(recording: Recording) -> list[object]:
+    """Such as the markers beside a rigid body, for which the tracker has only a placeholder."""
+    if recording.ids is None or recording.orientations is None:
+        return []
+    given = np.isfinite(recording.orientations).all(axis=1)
+    return list(set(pd.unique(recording.ids[~given])) - set(pd.unique(recording.ids[given])))
 
 
 def _times(stamps: np.ndarray, base: TimeBase) -> np.ndarray:

@@ -16,7 +16,13 @@ from augtrack_ros.tracking.frame import Frame
 from augtrack_ros.tracking.recording import Recording
 
 # What stands in a column for the rows of a frame that lacks it.
-_BLANKS = {"ids": "", "orientations": np.nan, "sizes": np.nan, "classes": "", "scores": np.nan}
+_BLANKS: dict[str, str | float] = {
+    "ids": "",
+    "orientations": np.nan,
+    "sizes": np.nan,
+    "classes": "",
+    "scores": np.nan,
+}
 
 
 def read_bag(path: Path, name: str | None, position_source: str, progress: Progress) -> Source:
@@ -103,16 +109,11 @@ def _column(frames: list[Frame], name: str, blank: str | float) -> np.ndarray | 
     example = next((piece for piece in pieces if piece is not None), None)
     if example is None:
         return None
-    kind = object if blank == "" else float
-    return _stacked(
-        [
-            np.full((len(frame.positions), *example.shape[1:]), blank, kind)
-            if piece is None
-            else piece
-            for frame, piece in zip(frames, pieces, strict=True)
-        ],
-        blank,
-    )
+    for place, frame in enumerate(frames):
+        if pieces[place] is None:
+            shape = (len(frame.positions), *example.shape[1:])
+            pieces[place] = np.full(shape, blank, object if blank == "" else float)
+    return _stacked(pieces, blank)
 
 
 def _stacked(pieces: list[np.ndarray], blank: str | float) -> np.ndarray:
@@ -135,9 +136,10 @@ def _transforms(frames: list[Frame], notes: list[str]) -> Recording:
     ids = [
         child if parent_counts[child] == 1 else f"{child} in {parent}" for child, parent in pairs
     ]
+    known = listing([f"{child} in {parent}" for child, parent in links])
     notes += [
         "time: each transform's stamp, as seconds, or the bag's record time where that is zero",
-        f"id: the child frame, each in its own parent: {listing([' in '.join(link) for link in links])}",
+        f"id: the child frame, each in its own parent: {known}",
     ]
     recording = Recording.from_rows(
         np.array(stamps, np.int64),

@@ -109,7 +109,9 @@ def _grouped(columns: list[Column], above: list[Row], notes: list[str]) -> list[
     if len(set(titles)) == len(titles):
         return columns
     labels = rows[-1] if rows and sum(map(bool, rows[-1])) > 1 else [""] * len(columns)
-    grouped, label, seen, count = [], "", set(), 1
+    one_clock = sum(column.role == "time" for column in columns) == 1
+    grouped, label, count = [], "", 1
+    seen: set[str] = set()
     for column in columns:
         if labels[column.index] not in ("", label):  # a label holds until the next
             label, seen = labels[column.index], set()
@@ -118,7 +120,10 @@ def _grouped(columns: list[Column], above: list[Row], notes: list[str]) -> list[
                 raise InputError(f"{label} has two columns called {column.title}; use --position")
             count, seen = count + 1, set()
         seen.add(column.title)
-        grouped.append(replace(column, group=label if any(labels) else str(count)))
+        shared = one_clock and column.role == "time"
+        grouped.append(
+            replace(column, group="" if shared else label if any(labels) else str(count))
+        )
     return [_by_label(column) for column in grouped]
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from augtrack_ros.errors import InputError
 from augtrack_ros.files.source import ReadOptions, listing
-from augtrack_ros.files.tables.names import ID_ROLES, Column
+from augtrack_ros.files.tables.names import ID_ROLES, TIME_UNITS, Column, titles
 
 ROW_NUMBER = Column(-1, "row", role="frame")
 
@@ -32,6 +32,7 @@ class Body:
     angles: list[Column] = field(default_factory=list)  # yaw, or roll, pitch and yaw
     times: list[list[Column]] = field(default_factory=list)  # best first; some take two columns
     ids: list[Column] = field(default_factory=list)  # best first
+    id_is_given: bool = False
     kind: Column | None = None
     score: Column | None = None
     coordinates: Column | None = None  # ROS's frame_id
@@ -51,6 +52,10 @@ def find_bodies(columns: list[Column], options: ReadOptions, line: int) -> list[
     """One body for a table with a row a detection; several where a row holds several."""
     if options.topic:
         prefix = f"/{options.topic.strip('/')}/"
+        if not any(column.title.startswith(prefix) for column in columns):
+            raise InputError(
+                f"--topic: no column starts with {prefix}; there are {titles(columns)}"
+            )
         columns = [c for c in columns if c.title.startswith(prefix) or c.title[:1] != "/"]
     if options.position:
         bodies = [Body("", [_named(columns, name, "--position") for name in options.position])]
@@ -89,12 +94,8 @@ def _named(columns: list[Column], name: str, option: str) -> Column:
             raise InputError(f"{option}: several columns are called {name}; give one of {numbers}")
     numbered = [column for column in columns if str(column.index + 1) == name]
     if not numbered:
-        raise InputError(f"{option}: there is no column {name}; there are {_titles(columns)}")
+        raise InputError(f"{option}: there is no column {name}; there are {titles(columns)}")
     return numbered[0]
-
-
-def _titles(columns: list[Column]) -> str:
-    return listing([column.title or f"column {column.index + 1}" for column in columns], 12)
 
 
 def _first(columns: list[Column], *roles: str) -> list[Column]:
@@ -112,7 +113,7 @@ def _vectors(columns: list[Column], *kinds: str) -> list[list[Column]]:
     vectors = []
     for found in axes.values():
         if len({column.role for column in found}) < len(found) and "place" in kinds:
-            raise InputError(f"{_titles(found)} could each be the position; use --position")
+            raise InputError(f"{titles(found)} could each be the position; use --position")
         vectors.append(_first(found, *"xyzw") or _first(found, *"xyz") or _first(found, *"xy"))
     return [vector for vector in vectors if vector]
 
@@ -181,10 +182,10 @@ def _why_no_positions(columns: list[Column], line: int) -> str:
             "to metres first, or smooth the degrees as they are with --position LONGITUDE,LATITUDE"
         )
     others = [vector[0] for vector in _vectors(columns, "other")]
-    found = f"{_titles(others)} and the like are other quantities" if others else ""
+    found = f"{titles(others)} and the like are other quantities" if others else ""
     return (
         f"the header on line {line} has no position columns x and y "
-        f"({found or 'it has ' + _titles(columns)}); name them with --position X,Y[,Z]"
+        f"({found or 'it has ' + titles(columns)}); name them with --position X,Y[,Z]"
     )
 
 
@@ -197,7 +198,7 @@ def _find_times(own: list[Column], rest: list[Column]) -> list[list[Column]]:
     times = []
     for role in ("stamp", "time", "frame"):
         found = [c for c in own if c.role == role and not _is_coordinates(c)]
-        whole, part = ([c for c in found if c.unit == unit] for unit in ("s", "ns"))
+        whole, part = ([c for c in found if TIME_UNITS.get(c.unit) == unit] for unit in ("s", "ns"))
         if whole and part and whole[0].stem == part[0].stem:
             times.append([whole[0], part[0]])
         if role == "time" and found and (date := _first(own, "date")):
@@ -208,7 +209,7 @@ def _find_times(own: list[Column], rest: list[Column]) -> list[list[Column]]:
     found = [c for c in rest + own if c.role in ("time", "frame", "date")]
     found = [column for column in found if not _is_coordinates(column)]
     if len(found) > 1 and not found[0].group:
-        raise InputError(f"the time could be {_titles(found)}; choose with --time")
+        raise InputError(f"the time could be {titles(found)}; choose with --time")
     if not found:
         raise InputError(
             "no column is named as a time or a frame number; name it with --time, "
@@ -229,7 +230,7 @@ def _find_ids(own: list[Column], rest: list[Column]) -> list[Column]:
         # A bare "track" may be a heading, as it is for aircraft.
         return sorted(near, key=lambda c: c.title.lower() == "track" and bool(_first(own, "id")))
     if len(far) > 1:
-        raise InputError(f"the id could be {_titles(far)}; choose with --id, or use --id none")
+        raise InputError(f"the id could be {titles(far)}; choose with --id, or use --id none")
     return far
 
 
@@ -255,6 +256,7 @@ def _override(body: Body, columns: list[Column], options: ReadOptions) -> None:
         body.name = ""
     elif options.id is not None:
         body.ids = [_named(columns, options.id, "--id")]
+        body.id_is_given = True
     if options.orientation is not None:
         names = [] if options.orientation == ["none"] else options.orientation
         named = [_named(columns, name, "--orientation") for name in names]

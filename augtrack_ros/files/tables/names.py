@@ -4,6 +4,8 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
+from augtrack_ros.files.source import listing
+
 TIME_UNITS = {
     spelling: unit
     for unit, spellings in {
@@ -41,6 +43,7 @@ _JOINED_AXIS = re.compile(
     r"(p|t|c|q|pos|position|pixel|cent(?:er|re|roid)|quat|rot|size|min|max)([xyzw])"
     r"|([xyz])(c|m|pos|position|coord|cent(?:er|re|roid)|min|max)"
 )
+_MAP_AXES = {"easting": "x", "northing": "y"}
 
 # The last words of a name, joined by spaces, for each role; the words before them say whose it is.
 # Of several columns that could serve, the one with the earlier role is taken.
@@ -48,10 +51,11 @@ _NUMBER = r"( ?(id|no|nr|n|num|number|idx|index))?"
 _ROLES = {
     "stamp": r"header stamp",
     "time": r"t|(date ?)?time( ?stamps?)?|stamp|ts|zeit|temps|tiempo|tempo|tijd|elapsed|epoch",
-    "frame": rf"(frames?|slice|image|img|(time ?)?step|time ?point){_NUMBER}|time index",
+    "frame": rf"(frames?|slice|image|img|(time ?)?step|time ?point){_NUMBER}|time index|fnum",
     "date": r"date|datum",
     "child": r"child frame id",
-    "track": rf"(track(er|ing|let)?|traj(ectory)?|particle){_NUMBER}|id of track|tid",
+    "track": rf"(track(er|ing|let)?|traj(ectory)?|particle){_NUMBER}|id of track|tid"
+    r"|track objects label( \d+)?",
     "id": r"id|identity|identifier|uuid",
     "object": r"(obj(ect)?|target|agent|ped(estrian)?|person|vehicle|animal|individual|subject"
     rf"|tag|marker|body|robot|cell|fish|player|instance){_NUMBER}",
@@ -108,8 +112,8 @@ def read_name(index: int, name: str, unit: str = "") -> Column:
         unit = words.pop()
         if len(words) > 1 and words[-1] == "in":
             words.pop()
-    elif len(words) == 1 and TIME_UNITS.get(words[0], "h") not in ("frames", "h", "min", "d"):
-        words, unit = (["time"], words[0]) if words[0] != "s" else (words, unit)
+    elif len(words) == 1 and words != ["s"] and TIME_UNITS.get(words[0]) in ("s", "ms", "us", "ns"):
+        words, unit = ["time"], words[0]  # as in "millis"
 
     axes = [place for place, word in enumerate(words) if word in ("x", "y", "z", "w")]
     if axes and (words[axes[-1]] != "w" or any(map(_ROTATION.fullmatch, words))):
@@ -123,6 +127,11 @@ def read_name(index: int, name: str, unit: str = "") -> Column:
         if match := _ROLE_AT_END[role].search(phrase):
             return Column(index, name, role, unit, tuple(phrase[: match.start()].split()))
     return Column(index, name, "", unit, tuple(words))
+
+
+def titles(columns: list[Column]) -> str:
+    """Columns as a message names them."""
+    return listing([column.title or f"column {column.index + 1}" for column in columns], 12)
 
 
 def is_unit(word: str) -> bool:
@@ -139,7 +148,7 @@ def _words(text: str) -> list[str]:
     words: list[str] = []
     for word in re.findall(r"[^\W\d_]+|\d+", text.lower()):
         joined = _JOINED_AXIS.fullmatch(word)
-        words += filter(None, joined.groups()) if joined else [word]
+        words += filter(None, joined.groups()) if joined else [_MAP_AXES.get(word, word)]
     return words
 
 

@@ -63,8 +63,10 @@ class Sheet:
             )
         except pd.errors.ParserError as error:
             opened = re.search(r"inside string starting at row (\d+)", str(error))
-            cause = f"line {self.line(int(opened[1]) - 1)} opens a quote that never closes"
-            raise InputError(cause if opened else " ".join(str(error).split())) from None
+            if not opened:
+                raise InputError(" ".join(str(error).split())) from None
+            line = self.line(int(opened[1]) - 1)
+            raise InputError(f"line {line} opens a quote that never closes") from None
         cells = {int(name): frame[name].to_numpy(object) for name in frame}
         if swallowed := self.body.count("\n") + 1 - len(frame):
             notes.append(f"{swallowed} line breaks are inside quoted cells, and start no row")
@@ -87,7 +89,7 @@ class Sheet:
         odd = (cells[spare[0]] != "") | (cells[spare[1]] != "")
         if self.separator == SPACES:  # a cell that is left out moves the rest along
             odd |= (cells[self.width - 1] == "") & (cells[0] != "")
-        for row in np.flatnonzero(odd):
+        for row in np.flatnonzero(odd).tolist():
             if not _COMMENT.match(cells[0][row]):
                 raise InputError(
                     f"line {self.line(row)} does not have the table's {self.width} cells, so its "
@@ -96,8 +98,9 @@ class Sheet:
 
 
 def find_sheet(text: str, options: ReadOptions, notes: list[str]) -> Sheet:
-    lines = _without_footer(text, notes).split("\n", MAX_HEADER_LINES + (options.header_line or 0))
-    head = lines[: MAX_HEADER_LINES + (options.header_line or 0)]
+    depth = MAX_HEADER_LINES + (options.header_line or 0)
+    lines = _without_footer(text, notes).split("\n", depth)
+    head = lines[:depth]
     if not any(line.strip() for line in head):
         raise InputError("the file is empty")
     separator = options.separator or _find_separator(head)
@@ -106,13 +109,7 @@ def find_sheet(text: str, options: ReadOptions, notes: list[str]) -> Sheet:
         raise InputError(f"a line has more than {MAX_COLUMNS} cells, which is the limit")
 
     header = _find_header(rows, options)
-    data = [
-        number
-        for number, row in enumerate(rows)
-        if (_is_data(row) if header is None else number > header and any(map(_VALUE.match, row)))
-        and not _COMMENT.match(head[number])
-        or (header is not None and number > header and _is_data(row) and not _VALUE.match(row[0]))
-    ]
+    data = [number for number in range(len(rows)) if _holds_values(number, rows, head, header)]
     if not data:
         raise InputError(
             "there are no rows of numbers" + ("" if header is None else " below the header")
@@ -155,9 +152,8 @@ def _find_separator(head: list[str]) -> str:
         others[separator] = len(cells) - values[separator]
     # Names and dates have spaces in them, so spaces must do better on both counts.
     best = max((mark for mark in SEPARATORS if mark != SPACES), key=lambda mark: values[mark])
-    if values[SPACES] > values[best] and (
-        others[SPACES] < others[best] or 2 * values[best] < len(lines)
-    ):
+    cleaner = others[SPACES] < others[best] + (best == ",")  # a comma may be a decimal mark
+    if values[SPACES] > values[best] and (cleaner or 2 * values[best] < len(lines)):
         return SPACES
     return best if values[best] else max(SEPARATORS, key=lambda mark: others[mark])
 
@@ -178,6 +174,15 @@ def _split(line: str, separator: str) -> Row:
 def _is_data(row: Row) -> bool:
     values = sum(_VALUE.fullmatch(cell) is not None for cell in row)
     return values >= 2 and 2 * values >= sum(map(bool, row))
+
+
+def _holds_values(number: int, rows: list[Row], head: list[str], header: int | None) -> bool:
+    row, commented = rows[number], _COMMENT.match(head[number]) is not None
+    if header is None:
+        return _is_data(row) and not commented
+    if commented:  # unless the mark is the start of an id
+        return number > header and _is_data(row) and not _VALUE.fullmatch(row[0])
+    return number > header and any(map(_VALUE.fullmatch, row))
 
 
 def _find_header(rows: list[Row], options: ReadOptions) -> int | None:

@@ -8,6 +8,7 @@ from fractions import Fraction
 import numpy as np
 import pandas as pd
 
+from augtrack_ros.errors import InputError
 from augtrack_ros.files.tables.cells import CellError, is_missing, plain_numbers
 from augtrack_ros.files.timebase import Dates, FrameNumbers, TimeBase, ticks_to_stamp
 from augtrack_ros.tracking.frame import NANOSECONDS
@@ -26,6 +27,7 @@ _UNITS = {
 }
 _YEAR_2000, _YEAR_2100 = 9.4e8, 4.1e9  # seconds since 1970
 _DATE = re.compile(r"\d:\d\d|\d[-/.]\d\d?[-/.]\d|\d[ -][A-Za-z]{3}")
+_ISO_8601 = None if pd.__version__.startswith("1.") else "ISO8601"  # pandas 1 needs no telling
 _CLOCK = re.compile(r"(?:(\d{1,2}):)?(\d{1,2}):(\d\d)(?:[.,](\d+))?")
 
 
@@ -42,7 +44,11 @@ def holds_dates(cells: np.ndarray) -> bool:
 
 
 def read_counts(
-    cells: np.ndarray, decimal: str, unit: str | None, rate: float | None, slowest: float
+    cells: np.ndarray,
+    decimal: str,
+    unit: str | None,
+    rate: float | None = None,
+    slowest: float = 10,
 ) -> Times:
     """Read times that are numbers.
 
@@ -64,10 +70,7 @@ def read_counts(
     for text in distinct[np.abs(values) >= 9e18 / float(tick)]:
         raise CellError(text, f"is too large for {meaning}; use --time-unit")
 
-    exact = [
-        ticks_to_stamp(*Decimal(text).as_integer_ratio(), tick) if abs(value) > 1e-30 else 0
-        for text, value in zip(texts.tolist(), values.tolist(), strict=True)
-    ]
+    exact = _exact_stamps(texts, values, tick)
     stamps = np.full(len(known), NO_TIME)
     stamps[known] = exact
     if unit == "frames" and np.all(values % 1 == 0):
@@ -75,15 +78,25 @@ def read_counts(
     if unit == "frames":
         text = distinct[values % 1 != 0][0]
         raise CellError(text, "is not a frame number; use --time or --time-unit")
-    written = {stamp: text.strip() for stamp, text in zip(exact, texts, strict=True)}
+    written = dict(zip(exact.tolist(), map(str.strip, texts), strict=True))
     return Times(stamps[codes], TimeBase(tick, written), meaning)
+
+
+def _exact_stamps(texts: np.ndarray, values: np.ndarray, tick: Fraction) -> np.ndarray:
+    scaled = values * float(tick)
+    stamps = np.rint(scaled).astype(np.int64)
+    large = np.abs(scaled) > 2**49  # past six days, a float may miss the nanosecond
+    stamps[large] = [
+        ticks_to_stamp(*Decimal(text).as_integer_ratio(), tick) for text in texts[large].tolist()
+    ]
+    return stamps
 
 
 def _guess_unit(texts: np.ndarray, values: np.ndarray, slowest: float) -> str:
     if not len(values):
         return "s"
     middle = np.median(values)
-    steps = np.diff(np.unique(values))
+    steps = np.diff(np.sort(pd.unique(values)))
     step = np.median(steps) if len(steps) else 0.0
     for unit in ("s", "ms", "us", "ns"):
         seconds = _UNITS[unit][1] / NANOSECONDS
@@ -140,9 +153,8 @@ def _read_calendar(cells: np.ndarray, date_format: str | None) -> np.ndarray:
     texts = pd.Series(cells, dtype=object).str.strip()
     if date_format is None:
         texts = texts.str.replace(r"(:\d\d)[,:](\d{3,})", r"\1.\2", regex=True)
-    readings = [
-        _parse(texts, form) for form in ([date_format] if date_format else _forms(texts[0]))
-    ]
+    forms = [date_format] if date_format else _day_formats(texts[0])
+    readings = [_parse(texts, form) for form in forms]
     whole = [stamps for stamps in readings if np.all(stamps != NO_TIME)]
     if not whole:
         failed = max((np.argmax(stamps == NO_TIME) for stamps in readings), default=0)
@@ -152,39 +164,39 @@ def _read_calendar(cells: np.ndarray, date_format: str | None) -> np.ndarray:
     if np.any(whole[0] != whole[-1]):
         raise CellError(
             cells[np.argmax(whole[0] != whole[-1])],
-            "could have the day or the month first; use --date-format, as '%d/%m/%Y %H:%M:%S.%f'",
+            "may have the day or the month first; use --date-format %d/%m/%Y or %m/%d/%Y",
         )
     return whole[0]
 
 
-def _forms(example: str) -> list[str]:
-    """The formats of the day that a date may be in, or "iso"."""
-    if re.match(r"\d{4}-\d\d-\d\d", example):
-        return ["iso"]
-    if start := re.match(r"(\d+)([-/.])\d+\2(\d+)", example):
-        year = "%Y" if len(start[3]) == 4 else "%y"
-        orders = [("%d", "%m", year), ("%m", "%d", year)]
-        return [
-            "day " + start[2].join(o) for o in ([("%Y", "%m", "%d")] if start[1][2:] else orders)
-        ]
-    return ["day %d %b %Y", "day %d-%b-%Y", "day %d %B %Y", "day %b %d, %Y", "day %B %d, %Y"]
+def _day_formats(example: str) -> list[str]:
+    """The formats that a date's day may be in."""
+    start = re.match(r"(\d+)([-/.])\d+\2(\d+)", example)
+    if not start:
+        return ["%d %b %Y", "%d-%b-%Y", "%d %B %Y", "%b %d, %Y", "%B %d, %Y"]
+    if len(start[1]) == 4:
+        return [start[2].join(["%Y", "%m", "%d"])]
+    year = "%Y" if len(start[3]) == 4 else "%y"
+    return [start[2].join(order) for order in (["%d", "%m", year], ["%m", "%d", year])]
 
 
 def _parse(texts: pd.Series, form: str) -> np.ndarray:
-    if form.startswith("day "):
-        # Only the day is respelt, so that times with and without a fraction may be mixed.
-        parts = texts.str.extract(r"^(.*?)(?:,?[ T/]+(\d\d?:.*))?$")
-        days = pd.to_datetime(parts[0], format=form[4:], errors="coerce")
-        texts, form = days.dt.strftime("%Y-%m-%d") + " " + parts[1].fillna("00:00"), "iso"
-    if form == "iso":
-        modern = int(pd.__version__.split(".")[0]) >= 2  # pandas 1 takes any ISO date unasked
-        dates = pd.to_datetime(
-            texts, format="ISO8601" if modern else None, utc=True, errors="coerce"
-        )
+    """Stamps by the format of the whole date or of its day; NO_TIME where it does not fit."""
+    if re.search("%[HIMS]", form):
+        dates = _to_dates(texts, form)
     else:
-        try:
-            dates = pd.to_datetime(texts, format=form, utc=True, errors="coerce")
-        except (ValueError, re.error) as error:
-            raise CellError(texts[0], f"cannot be read with --date-format: {error}") from None
+        # As ISO 8601, times may come with and without a fraction or a zone.
+        if form != "%Y-%m-%d":
+            parts = texts.str.extract(r"^(.*?)(?:,?[ T/]+(\d\d?:.*))?$")
+            days = _to_dates(parts[0], form).dt.strftime("%Y-%m-%d").fillna("?")
+            texts = days + " " + parts[1].fillna("00:00")
+        dates = _to_dates(texts, _ISO_8601)
     dates = dates.where(dates.dt.year.between(1700, 2250))
     return dates.dt.tz_localize(None).to_numpy().astype("datetime64[ns]").astype(np.int64)
+
+
+def _to_dates(texts: pd.Series, form: str | None) -> pd.Series:
+    try:
+        return pd.to_datetime(texts, format=form, utc=True, errors="coerce")
+    except (ValueError, re.error) as error:
+        raise InputError(f"--date-format {form}: {error}") from None

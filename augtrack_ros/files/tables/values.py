@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import numpy as np
-import pandas as pd
 
 from augtrack_ros.errors import InputError
 from augtrack_ros.files.source import ReadOptions
@@ -19,6 +18,7 @@ from augtrack_ros.files.tables.names import TIME_UNITS, Column
 from augtrack_ros.files.tables.sheet import Sheet
 from augtrack_ros.files.tables.times import NO_TIME, Times, holds_dates, read_counts, read_dates
 from augtrack_ros.files.timebase import TimeBase
+from augtrack_ros.tracking.frame import NANOSECONDS
 
 
 class Values:
@@ -48,7 +48,7 @@ class Values:
     def __len__(self) -> int:
         return len(self._rows)
 
-    def line(self, row: int) -> int:
+    def line(self, row: int | np.integer) -> int:
         return self._sheet.line(int(self._rows[row]))
 
     def text(self, column: Column) -> np.ndarray:
@@ -78,9 +78,10 @@ class Values:
             cells = np.where((days == "") | (cells == ""), "", days + " " + cells)
             self._cells[column.index] = cells  # so that an error can find its line
         elif columns[0].role != "date" and len(columns) == 2:
-            whole, part = (self.times([column], rate).stamps for column in columns)
+            whole = read_counts(self.text(columns[0]), self.decimal, "s").stamps
+            part = read_counts(cells, self.decimal, "ns").stamps
             known = (whole != NO_TIME) & (part != NO_TIME)
-            if np.all(part[known] < 10**9):
+            if np.all((part[known] < NANOSECONDS) & (whole[known] % NANOSECONDS == 0)):
                 stamps = np.where(known, whole + part, NO_TIME)
                 return Times(stamps, TimeBase(), "seconds and nanoseconds")
         if holds_dates(cells) or (options.date_format and np.any(cells != "")):
@@ -91,15 +92,16 @@ class Values:
         elif unit is None and self._sheet.names[:1] == ["%time"]:  # rostopic echo -p
             unit = "ns" if column.role == "stamp" or column.index == 0 else None
         # Our own `t` is in seconds, also for a slow stream.
-        return read_counts(cells, self.decimal, unit, rate, 1000 if column.title in "tT" else 10)
+        return read_counts(
+            cells, self.decimal, unit, rate, 1000 if column.title in ("t", "T") else 10
+        )
 
     def _are_data(self, cells: dict[int, np.ndarray], body: Body, notes: list[str]) -> np.ndarray:
         filled = np.zeros(len(cells[0]), bool)
         for column in cells.values():
             filled |= column != ""
         x = body.position[0]
-        codes, firsts = pd.factorize(cells[0])
-        marked = np.array([text.startswith(("#", "%", "//")) for text in firsts], bool)[codes]
+        marked = np.isin(cells[0].astype("U1"), ["#", "%"])
         if any(column.index == 0 for column in body.ids):  # an id may start with any mark
             marked &= cells[x.index] == ""
         marked[marked] = [not is_missing(text) for text in cells[0][marked]]  # such as #N/A

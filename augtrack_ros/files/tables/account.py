@@ -1,0 +1,92 @@
+"""Sentences that tell the user what was taken for what, and what was left out."""
+
+import numpy as np
+import pandas as pd
+
+from augtrack_ros.files.source import listing
+from augtrack_ros.files.tables.detections import Detections
+from augtrack_ros.files.tables.layout import Body
+from augtrack_ros.files.tables.names import Column, titles
+from augtrack_ros.files.tables.sheet import SEPARATORS, Sheet
+from augtrack_ros.files.tables.times import ASSUMED_RATE
+from augtrack_ros.files.tables.values import Values
+from augtrack_ros.files.timebase import FrameNumbers
+
+
+def describe_sheet(sheet: Sheet, values: Values) -> str:
+    separator = SEPARATORS.get(sheet.separator, repr(sheet.separator))
+    comma = ", with decimal commas" if values.decimal == "," else ""
+    return f"{len(values)} rows from line {sheet.first_line}, {separator}-separated{comma}"
+
+
+def describe_rate(rate: float | None, origin: str) -> str:
+    if rate:
+        return f"rate: {rate:g} frames a second, from {origin}; velocities are per second"
+    return (
+        "rate: unknown (use --rate), so velocities are per frame, and parameters in seconds "
+        f"count {ASSUMED_RATE:g} frames a second"
+    )
+
+
+def describe(bodies: list[Body], part: Detections, columns: list[Column]) -> list[str]:
+    body = bodies[0]
+    notes = [f"time: {titles(part.time)}, as {part.times.meaning}"]
+    if not isinstance(part.times.base, FrameNumbers):
+        notes[0] += "; velocities are per second"
+    if part.time != body.times[0]:
+        notes.append(f"not the time: {titles(body.times[0])}, which is zero, empty or too coarse")
+    box = body.position + body.far_corner + body.size
+    position = body.position[: part.columns["positions"].shape[1]]
+    notes.append(
+        f"position: the centre of the box {titles(box)}"
+        if body.is_box
+        else f"position: {titles(position)}"
+        + (f", and likewise for {len(bodies) - 1} more" if len(bodies) > 1 else "")
+    )
+    if part.id and "ids" in part.columns:
+        notes.append(f"id: {titles([part.id])}")
+        if len(pd.unique(part.columns["ids"])) == len(part.seen) > 10:
+            notes[-1] += ", in which no value comes twice; if it numbers the rows, use --id none"
+    elif body.ids and not part.id:
+        notes.append(f"{titles(body.ids)}: no value comes twice, so not an id (else use --id)")
+    if names := [body.name for body in bodies if body.name]:
+        notes.append(f"objects, from the header: {listing(names)}")
+    details = {
+        "orientation, as x, y, z, w": body.quaternion,
+        "orientation, in radians unless its unit or a value past 2π says degrees": body.angles,
+        "size": body.size if "sizes" in part.columns and not body.is_box else [],
+        "class": [body.kind] if body.kind else [],
+        "score": [body.score] if body.score else [],
+    }
+    notes += [f"{what}: {titles(used)}" for what, used in details.items() if used]
+    taken = {column.index for body in bodies for column in body.columns}
+    taken -= {c.index for time in body.times for c in time} - {c.index for c in part.time}
+    taken -= {column.index for column in body.ids if column != part.id}
+    if unused := [column for column in columns if column.index not in taken and column.title]:
+        notes.append(f"not used: {titles(unused)}")
+    return notes
+
+
+def describe_gaps(parts: list[Detections], values: Values) -> list[str]:
+    placed = np.array([np.isfinite(part.columns["positions"]).all(axis=1) for part in parts])
+    seen = np.array([part.seen for part in parts])
+    gaps = {
+        "left out for want of a time": np.any(placed & ~seen, axis=0),
+        "without a position": ~placed.any(axis=0),
+        "that repeat an id at one time (see --id and --time)": np.any(
+            [_repeats(part) for part in parts], axis=0
+        ),
+    }
+    return [
+        f"rows {what}: {np.count_nonzero(rows)}, the first on line {values.line(np.argmax(rows))}"
+        for what, rows in gaps.items()
+        if rows.any()
+    ]
+
+
+def _repeats(part: Detections) -> np.ndarray:
+    if part.id is None or "ids" not in part.columns:
+        return np.zeros(len(part.seen), bool)
+    ids = part.columns["ids"]
+    pairs = pd.DataFrame({"stamp": part.times.stamps, "id": pd.factorize(ids)[0]})
+    return pairs.duplicated().to_numpy() & part.seen & (ids.dtype != object or ids != "")
