@@ -59,7 +59,7 @@ def plot_responses(designs: Mapping[str, Design], turn_rates: Iterable[float] = 
     ):
         panel.set(title=title, xlabel="frequency, Hz", ylabel=unit)
         panel.set_xlim(0, 1.02 * max(line.get_xdata()[-1] for line in panel.lines))
-        _mark(panel, marks)
+        _mark(panel, marks, zoomed=panel in (passband, phase_error))
     impulse.set(title="Impulse response", xlabel="time, s")
     step.set(title="Step response", xlabel="time, s")
     for panel in figure.axes:
@@ -102,11 +102,13 @@ def _marks(designs: Iterable[Design], turn_rates: Iterable[float]) -> dict[float
     return marks
 
 
-def _mark(panel: Axes, marks: Mapping[float, str]) -> None:
-    width = panel.get_xlim()[1]
+def _mark(panel: Axes, marks: Mapping[float, str], zoomed: bool) -> None:
+    width, where = panel.get_xlim()[1], panel.get_xaxis_transform()
     for hertz, label in marks.items():
-        if hertz <= width:
-            panel.axvline(hertz, linestyle=":", **_GUIDE)
-        if width / 12 <= hertz <= width:  # further left, labels would overlap
-            where = panel.get_xaxis_transform()
-            panel.text(hertz, 0.03, label, transform=where, rotation=90, ha="right", size=8)
+        if hertz > width:
+            continue
+        panel.axvline(hertz, linestyle=":", **_GUIDE)
+        cramped = hertz < width / 12
+        if zoomed or not cramped:
+            side = "left" if cramped else "right"
+            panel.text(hertz, 0.03, label, transform=where, rotation=90, ha=side, size=8)
