@@ -5,7 +5,7 @@ from pathlib import Path
 import yaml
 from ament_index_python.packages import get_package_share_path
 from launch import LaunchDescription
-from launch.actions import DeclareLaunchArgument, OpaqueFunction
+from launch.actions import DeclareLaunchArgument, OpaqueFunction, TimerAction
 from launch.conditions import IfCondition
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
@@ -25,6 +25,7 @@ ARGUMENTS = {
     # A default other than "not given" would override the user's file.
     **dict.fromkeys(PARAMETERS, ("", "If given, replaces the params file's value.")),
 }
+TOOLS = {"rviz": "rviz2", "rqt": "rqt_reconfigure"}
 BAD_INPUT = 2  # the node's exit code
 
 
@@ -38,6 +39,9 @@ def generate_launch_description():
 
 def start_tracker(context):
     given = {name: LaunchConfiguration(name).perform(context) for name in ARGUMENTS}
+    for argument, package in TOOLS.items():
+        if IfCondition(given[argument]).evaluate(context):
+            get_package_share_path(package)  # failing once the node is starting would orphan it
     # The node reads the file and the values itself. Launch would only warn of a missing file,
     # pass over a section that misses the namespace, and guess each value's type.
     arguments = []
@@ -62,7 +66,7 @@ def start_tracker(context):
 
 def start_tools(context, tracker, given):
     rviz = Node(
-        package="rviz2",
+        package=TOOLS["rviz"],
         executable="rviz2",
         arguments=["-d", str(CONFIG / "tracker.rviz"), "-f", given["fixed_frame"]],
         parameters=[{"use_sim_time": given["use_sim_time"].lower() == "true"}],
@@ -70,12 +74,12 @@ def start_tools(context, tracker, given):
         condition=IfCondition(given["rviz"]),
     )
     rqt = Node(
-        package="rqt_reconfigure",
+        package=TOOLS["rqt"],
         executable="rqt_reconfigure",
         arguments=[tracker.node_name],
-        condition=IfCondition(given["rqt"]),
     )
-    return [rviz, rqt]
+    # rqt_reconfigure looks for nodes once, as it opens.
+    return [rviz, TimerAction(period=3.0, actions=[rqt], condition=IfCondition(given["rqt"]))]
 
 
 def fail_if_refused(event, context):
