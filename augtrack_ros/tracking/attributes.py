@@ -32,10 +32,11 @@ class Attribute(Smoother):
         if starting is not None:
             self.begin(starting, measured[:, starting], at_rest)
 
-    def _usable(self, good: np.ndarray, hit: np.ndarray | None, cause: str) -> np.ndarray | None:
+    def _usable(self, measured: np.ndarray, good: np.ndarray, hit: np.ndarray | None, cause: str) -> np.ndarray | None:
         if np.count_nonzero(good) == len(good):
             return hit
-        self._faults.add(cause, np.count_nonzero(~good if hit is None else hit & ~good))
+        bad = ~good & ~np.isnan(measured).all(axis=0)  # all NaN says that there is none
+        self._faults.add(cause, np.count_nonzero(bad if hit is None else hit & bad))
         return good if hit is None else hit & good
 
 
@@ -44,7 +45,7 @@ class Sizes(Attribute):
         self, measured: np.ndarray, hit: np.ndarray | None, at_rest: bool, joining: bool
     ) -> None:
         good = np.logical_and.reduce((measured >= 0) & (measured <= MAX_COORDINATE))
-        super().absorb(measured, self._usable(good, hit, "bad_size"), at_rest, joining)
+        super().absorb(measured, self._usable(measured, good, hit, "bad_size"), at_rest, joining)
 
 
 class Orientations(Attribute):
@@ -96,7 +97,7 @@ class Orientations(Attribute):
         if np.count_nonzero(unit) == len(unit):
             return measured / lengths, hit
         good = (lengths > 1e-9) & (lengths < MAX_COORDINATE)
-        hit = self._usable(good, hit, "bad_orientation")
+        hit = self._usable(measured, good, hit, "bad_orientation")
         scaled = np.count_nonzero(~unit if hit is None else hit & ~unit)
         self._faults.add("unnormalised_orientation", scaled)
         return np.where(good, measured / np.where(good, lengths, 1), quaternions.IDENTITY), hit

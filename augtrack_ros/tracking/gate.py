@@ -91,7 +91,9 @@ class Gate(PerTrack):
             held[-1][..., rows] = newest
 
         first, second, third = self._innovations[:, :, rows]
-        history = self._history[rows]
+        # Frames that were held up and stamped together look like a change, and are none.
+        spread_out = times - self._times[0, rows] > self._smoother.period
+        history = self._history[rows] * spread_out
         in_a_row = history & 0b111 == 0b111
         size = squared_length(third)
         noise = width * width * np.maximum.reduce(self._smoother.noise[:, rows])

@@ -62,7 +62,8 @@ class PeriodEstimate:
             self._longest_single = 1.5 * self.period
             return
         mean = float(intervals.mean())
-        self._longest_single = 1.5 * mean + _largest_catch_up(intervals, mean)
+        # Where frames are held up at all, a long wait is more likely a longer hold-up than a loss.
+        self._longest_single = 1.5 * mean + 4 * _largest_catch_up(intervals, mean)
         lossy = intervals > self._longest_single
         self.period = _slope(np.where(lossy, np.rint(intervals / mean), 1), intervals)
 

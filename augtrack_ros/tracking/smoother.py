@@ -45,6 +45,10 @@ class Smoother(PerTrack):
         """The innovations that have gone into `noise`; the first ones only find the motion."""
         return self.hits - self.motion_order
 
+    @property
+    def period(self) -> float:
+        return self._banks[0][0].recovery.design.period
+
     def redesign(self, recoveries: Sequence[Recovery]) -> None:
         homes = {
             axis: (bank, index) for bank, axes in self._banks for index, axis in enumerate(axes)

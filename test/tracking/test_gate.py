@@ -98,4 +98,4 @@ def test_a_burst_of_wrong_values_leaves_no_trace(settings, length, scatter):
     for seed in range(4):
         detections = noisy(truth, 0.3, seed)
         detections[100 : 100 + length] += noisy(np.full((length, 2), 60.0), scatter, seed)
-        assert errors(detections, truth, settings)[100 + 3 * length + 4 :].max() < 1.5
+        assert errors(detections, truth, settings)[100 + 4 * length :].max() < 1.5

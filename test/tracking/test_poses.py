@@ -58,7 +58,7 @@ def test_zero_and_unnormalised_quaternions_come_out_as_unit_ones():
     truth = spin((0, 1.0, 0))
     quaternions = 3 * truth.as_quat()
     quaternions[[0, 1, 2, 3, 4, 60]] = 0
-    quaternions[80] = np.nan
+    quaternions[80, 0] = np.inf
     result = follow_pose(quaternions)
     np.testing.assert_allclose(np.linalg.norm(result.orientations, axis=1), 1)
     assert angle_errors(result, truth)[5:].max() < 1e-3

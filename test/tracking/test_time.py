@@ -64,6 +64,15 @@ def test_a_regular_sensor_stamped_on_arrival_keeps_its_velocity(kind, settings):
 
 
 @DESIGNS
+@pytest.mark.parametrize("held_up", [1, 4, 12])
+def test_one_stall_in_a_regular_stream_does_no_harm(settings, held_up):
+    delays = np.zeros(600)
+    delays[300 : 300 + held_up] = np.arange(held_up, 0, -1) * 0.00398
+    result = follow(arrivals(delays), noisy(line(frames(600, 0.004)), 1e-4), settings)
+    assert velocity_errors(result)[10:].max() < 0.05
+
+
+@DESIGNS
 def test_a_wrong_sample_period_warns_and_the_stamps_win(settings, caplog):
     times = frames(60, 0.1)
     result = follow(times, line(times), settings | {"sample_period": 1 / 30})
