@@ -1,6 +1,7 @@
 """`augtrack demo`: the paper's Scenario 1 through the real node, redesigned midway."""
 
 import argparse
+import signal
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -45,6 +46,7 @@ def run(arguments: argparse.Namespace) -> int:
     formats = FigureCanvasBase.get_supported_filetypes()
     if Path(arguments.output).suffix[1:].lower() not in formats:
         raise InputError(f"{arguments.output}: a picture's name ends in .png, .svg or .pdf")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # or the node would outlive us
     scene = scenario_1()
     with whole_file(arguments.output, filter(None, [arguments.config])) as picture:
         tracked = track_through_node(
@@ -91,7 +93,7 @@ def _draw(scene: "Scenario", tracked: "np.ndarray", path: Path) -> None:
         errors.plot(scene.times[frames], _errors(scene, tracked)[frames])
     plane.set(xlabel="x, pixels", ylabel="y, pixels", title="Tracks from the node")
     plane.set_aspect("equal", "datalim")
-    plane.legend()
+    plane.legend(loc="upper right", fontsize="small")
     errors.set(xlabel="time, s", ylabel="pixels", title="Distance from the truth")
     figure.savefig(path, dpi=100)
 

@@ -33,7 +33,7 @@ def track_through_node(
     The node starts with `settings`. `redesign` is a frame, and the changes to request there.
     """
     namespace = f"/demo_{os.getpid()}"
-    ros_args = ["--ros-args", "-r", f"__ns:={namespace}", "--log-level", "warn"]
+    ros_args = ["--ros-args", "-r", f"__ns:={namespace}", "--log-level", "error"]
     assignments = [f"-p{name}:={value}" for name, value in settings.items()]
     stamps = (time.time_ns() + np.rint(times * NANOSECONDS).astype(np.int64)).tolist()
     frames = [

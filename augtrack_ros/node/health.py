@@ -20,7 +20,7 @@ CAUSES = {
     "lost_in_transport": "messages were lost on their way from the publisher",
     "internal_error": "an unexpected error cost a frame; please report it",
 }
-_TOPIC = "/diagnostics"
+DIAGNOSTICS_TOPIC = "/diagnostics"
 _REPORT_PERIOD = 1.0  # seconds, as are the next two
 _WARNING_HOLD = 5.0
 _LOG_PERIOD = 10.0
@@ -72,8 +72,8 @@ class Health:
         self._source = source
         self._silence = silence
         self._drops = drops
-        profile = qos.profile(node.resolve_topic_name(_TOPIC), "publisher", depth=10)
-        self._publisher = node.create_publisher(DiagnosticArray, _TOPIC, profile)
+        profile = qos.profile(node.resolve_topic_name(DIAGNOSTICS_TOPIC), "publisher", depth=10)
+        self._publisher = node.create_publisher(DiagnosticArray, DIAGNOSTICS_TOPIC, profile)
         self._since = time.monotonic()
         self._messages = 0
         self._durations: list[float] = []
@@ -100,7 +100,7 @@ class Health:
         for cause in counts - self._counts:
             # The engine logs a cause once; we add a line when it comes back after a lull.
             if cause not in CAUSES and now - self._last_seen.get(cause, now) > _LOG_PERIOD:
-                _log.warning(f"{ENGINE_CAUSES[cause]} ({cause}, {counts[cause]} so far)")
+                _log.info(f"{ENGINE_CAUSES[cause]} ({cause}, {counts[cause]} so far)")
             self._last_seen[cause] = now
         self._counts = counts
         stopped = self._silence.input_stopped

@@ -53,9 +53,15 @@ def run_executable(
     try:
         body(parser.parse_args(words[:split]), words[split:])
     except InputError as error:
-        print(f"{parser.prog}: {error}", file=sys.stderr)
-        return 2
-    return 0
+        problem = str(error)
+    except ModuleNotFoundError as error:
+        if error.name != "rclpy":
+            raise
+        problem = "this needs rclpy: source ROS 2, or in the checkout, pip install '.[ros]'"
+    else:
+        return 0
+    print(f"{parser.prog}: {problem}", file=sys.stderr)
+    return 2
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -66,6 +66,11 @@ class Outputs:
         self._add("~/odometry", "nav_msgs/msg/Odometry", encode_odometry, depth=10 * _DEPTH)
         self._add("~/cloud", "sensor_msgs/msg/PointCloud2", lambda t: [encode_cloud(t)])
 
+    @property
+    def topics(self) -> set[str]:
+        """Every topic that is or may be published, as it is named before remapping."""
+        return {*self._routes, "~/markers", "~/smoothed", "/tf"}
+
     def set_input_type(self, type_name: str) -> None:
         self._remove("~/smoothed")
         self._add("~/smoothed", type_name, lambda tracks: encode_smoothed(type_name, tracks))

@@ -7,7 +7,7 @@ from rclpy.node import Node
 
 from augtrack_ros.config import TrackerConfig
 from augtrack_ros.messages.inputs import MessageError, decode
-from augtrack_ros.node.health import Drops, Health
+from augtrack_ros.node.health import DIAGNOSTICS_TOPIC, Drops, Health
 from augtrack_ros.node.outputs import Outputs
 from augtrack_ros.node.polling import PolledClock
 from augtrack_ros.node.qos import QosOverrides
@@ -28,6 +28,10 @@ class Pipeline:
         self._outputs.set_tf(config.publish_tf)
         self.source = Source(node, qos, config.input_type, self.drops.add)
         self._health = Health(node, qos, self.tracker, self.source, self._silence, self.drops)
+        published = map(node.resolve_topic_name, {*self._outputs.topics, DIAGNOSTICS_TOPIC})
+        qos.warn_of_strays(
+            [(self.source.topic, "subscription"), *((topic, "publisher") for topic in published)]
+        )
         self._type_name = ""
         self._has_unfinished_tracks = False
 
@@ -38,14 +42,12 @@ class Pipeline:
         arrival, message = waiting
         if self._clock.simulated:
             arrival = self._clock.now()
+        self._silence.note_message(arrival)
         started = time.perf_counter()
         try:
             self._track(message, arrival)
         except MessageError as error:
             self.drops.add("malformed_message", detail=str(error))
-        except Exception:  # no message may end the node
-            self.drops.add_exception()
-        self._silence.note_message(arrival)
         self._health.note_message(time.perf_counter() - started)
 
     def keep_house(self) -> None:

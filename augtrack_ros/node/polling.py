@@ -88,7 +88,9 @@ class PolledClock:
             (found for found in self._node.subscriptions if found.topic == "/clock"), None
         )
         if self._ticks is not None:
-            self._ticks.callback_group = Unserved()
+            # In Fast DDS, waiting for a subscription's QoS events wakes on each message too.
+            for entity in (self._ticks, *self._ticks.event_handlers):
+                entity.callback_group = Unserved()
 
     def now(self) -> int:
         """Nanoseconds."""

@@ -4,7 +4,8 @@ rclpy's own support declares every policy with the value that it first had. That
 reliability which we chose to suit one publisher, in the node and in every file saved from it.
 """
 
-from collections.abc import Mapping
+import logging
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from rclpy.duration import Duration
@@ -36,6 +37,8 @@ _POLICIES = {
     },
 }
 
+_log = logging.getLogger(__name__)
+
 
 class QosOverrides:
     """The overrides among the given parameters, checked."""
@@ -58,8 +61,11 @@ class QosOverrides:
                 policies[policy] = Duration(nanoseconds=value) if policy in _DURATIONS else value
         return QoSProfile(**policies)
 
-    def topics(self) -> set[str]:
-        return {name.split(".")[1] for name in self.values}
+    def warn_of_strays(self, entities: Iterable[tuple[str, str]]) -> None:
+        """Name the overrides that are for none of these (resolved topic, role) pairs."""
+        known = {f"{PREFIX}{topic}.{role}" for topic, role in entities}
+        for stray in sorted({name.rpartition(".")[0] for name in self.values} - known):
+            _log.warning(f"{stray} has no effect; topics go by their full names, after remapping")
 
 
 def _check(name: str, value: object) -> Value:

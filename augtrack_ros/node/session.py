@@ -30,7 +30,7 @@ def ros_node(
             signal_handler_options=SignalHandlerOptions.NO,
         )
     except RuntimeError as error:
-        raise InputError(f"ROS refuses to start: {_first_sentence(error)}") from error
+        raise InputError(f"ROS refuses its arguments or environment: {_first_sentence(error)}") from error
     try:
         node = create(context)
         try:

@@ -84,7 +84,12 @@ class Source:
         if self.subscription is None:
             return
         for _ in range(_DEPTH):
-            if (taken := take(self.subscription)) is None:
+            try:
+                taken = take(self.subscription)
+            except (RuntimeError, UnicodeError):  # where rclpy does the deserialising
+                self._count("malformed_message", 1)
+                continue
+            if taken is None:
                 return
             message, notes = taken
             self._queue.append((notes.get("received_timestamp") or time.time_ns(), message))

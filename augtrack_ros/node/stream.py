@@ -38,21 +38,21 @@ class Stream:
         housekeeping_due = 0.0
         while not until():
             if time.monotonic() >= housekeeping_due:
-                self._keep_house()
+                self._guarded(pipeline.keep_house)
                 housekeeping_due = time.monotonic() + _HOUSEKEEPING_PERIOD
             if not source:
                 self._waiter.wait(source.subscription, housekeeping_due - time.monotonic())
-            pipeline.step()
+            self._guarded(pipeline.step)
             while self._jobs:
                 _run(*self._jobs.popleft())
             if pipeline.tracker.config is not config:
                 config = pipeline.tracker.config
                 self._on_retune()
 
-    def _keep_house(self) -> None:
+    def _guarded(self, work: Callable[[], None]) -> None:
         try:
-            self._pipeline.keep_house()
-        except Exception:
+            work()
+        except Exception:  # no message may end the node
             self._pipeline.drops.add_exception()
 
 

@@ -13,6 +13,7 @@ import itertools
 import os
 import signal
 import subprocess
+import sys
 import tempfile
 import time
 from contextlib import contextmanager
@@ -87,6 +88,12 @@ def running(*arguments):
             finally:
                 print(node.log)  # pytest shows it when a test fails
         assert "Traceback" not in node.log
+
+
+def augtrack(*arguments):
+    """Run a command, which must succeed, and return its standard output."""
+    command = [sys.executable, "-m", "augtrack_ros", *map(str, arguments)]
+    return subprocess.check_output(command, cwd=ROOT, text=True, timeout=2 * TIMEOUT)
 
 
 @contextmanager

@@ -1,8 +1,6 @@
 """Each input type, publisher habit and broken message, through the running node."""
 
 import csv
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -22,6 +20,8 @@ from nav_msgs.msg import Odometry
 from rclpy.serialization import deserialize_message, serialize_message
 from sensor_msgs.msg import MultiDOFJointState, PointCloud2
 from std_msgs.msg import String
+
+from augtrack_ros.config import TrackerConfig
 
 NODE, INPUT, TRACKS = "/shared/tracker", "/shared/detections", "/shared/tracker/tracks"
 FRAMES, LAG = 20, 2
@@ -152,15 +152,12 @@ def test_real_detections_played_through_the_node_give_the_tracks_of_smooth(
     node, probe, data, tmp_path
 ):
     case = data / "cases" / "tud-stadtmitte"
-    augtrack = [sys.executable, "-m", "augtrack_ros"]
-    smooth = [*augtrack, "smooth", case / "measured.csv", "-o", tmp_path / "tracks.csv"]
-    subprocess.run(smooth, check=True, cwd=h.ROOT, timeout=60)
+    h.augtrack("smooth", case / "measured.csv", "-o", tmp_path / "tracks.csv")
     expected = read_rows(tmp_path / "tracks.csv")
 
-    assert probe.set(NODE, "track_timeout", 1.0).successful
+    assert probe.set(NODE, "track_timeout", TrackerConfig().track_timeout).successful
     tracks = probe.collect(TRACKS, MultiDOFJointState)
-    play = [*augtrack, "play", case / "measured.csv", "--speed", "10"]
-    subprocess.run([*play, "--ros-args", "-r", "__ns:=/shared"], check=True, cwd=h.ROOT, timeout=60)
+    h.augtrack("play", case / "measured.csv", "--speed", 10, "--ros-args", "-r", "__ns:=/shared")
     probe.wait(lambda: tracks and h.stamp_of(tracks[-1]) == max(expected)[0])
     live = {
         (h.stamp_of(state), name): (transform.translation.x, transform.translation.y)

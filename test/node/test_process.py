@@ -17,8 +17,6 @@ from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import MultiDOFJointState, PointCloud2
 from visualization_msgs.msg import MarkerArray
 
-from augtrack_ros.cli.main import main as augtrack
-
 
 def poses(frames, offset=0.0):
     return [h.pose(h.stamp_at(index), h.line(index) + offset) for index in frames]
@@ -113,7 +111,7 @@ def test_simulated_time_stamps_unstamped_input_and_ends_no_track_while_it_stands
 
         _, values = probe.status("/sim/tracker", lambda status, _: "stopped" in status.message)
         assert values["tracks"] == "1"
-        clock.publish(Clock(clock=h.to_time(h.stamp_at(19) + 2 * h.SECOND)))
+        clock.publish(Clock(clock=h.to_time(h.stamp_at(19) + 10 * h.SECOND)))
         probe.status("/sim/tracker", lambda _, values: values["tracks"] == "0")
 
 
@@ -161,11 +159,11 @@ def test_an_overloaded_node_drops_old_frames_says_so_and_still_exits_cleanly(pro
         assert node.stop() == 0
 
 
-def test_the_demo_beats_the_detections_and_draws_a_picture(tmp_path, capsys, monkeypatch):
+def test_the_demo_beats_the_detections_and_draws_a_picture(
+    tmp_path,
+):
     pytest.importorskip("matplotlib", reason="the demo draws with matplotlib")
-    monkeypatch.chdir(h.ROOT)
-    assert augtrack(["demo", "-o", str(tmp_path / "demo.png")]) == 0
-    *_, whole, count = capsys.readouterr().out.splitlines()
+    *_, whole, count = h.augtrack("demo", "-o", tmp_path / "demo.png").splitlines()
     raw, smoothed = map(float, whole.split()[-2:])
     assert smoothed < raw / 2
     assert count.startswith("190 of 190")

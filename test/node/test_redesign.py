@@ -91,6 +91,17 @@ def test_a_refusal_says_why_and_leaves_no_trace(node, probe, service):
     assert (probe.parameters(NODE), probe.design(NODE)) == before
 
 
+def test_a_turn_too_fast_for_the_measured_period_is_left_out_and_the_report_says_so(node, probe):
+    assert probe.set(NODE, "turn_rate", 200.0).successful
+    publisher = probe.advertise(INPUT, PoseStamped)
+    follow(probe, publisher, probe.collect(TRACKS, MultiDOFJointState), range(10), h.line)
+    accepted, report = probe.design(NODE, {"lag": 1})
+    assert accepted
+    assert "half the frame rate" in report["warnings"][0]
+    assert len(report["axes"]["x"]["gain"]) == report["parameters"]["target_order"]
+    assert report["parameters"]["turn_rate"] == 200.0
+
+
 def test_a_value_of_no_known_type_is_refused(node, probe):
     request = [Parameter(name="pole", value=ParameterValue(type=77))]
     result = probe.call(f"{NODE}/design", SetParametersAtomically, parameters=request).result
