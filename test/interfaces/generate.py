@@ -54,7 +54,9 @@ def generate(package, folder):
         ["--build", build, "--parallel", str(os.cpu_count() or 1)],
         ["--install", build],
     ):
-        step = subprocess.run(["cmake", *arguments], env=environment, capture_output=True, text=True)
+        step = subprocess.run(
+            ["cmake", *arguments], env=environment, capture_output=True, text=True
+        )
         if step.returncode:
             sys.exit(
                 f"{step.stdout}{step.stderr}\nCould not generate {package}. "

@@ -1,5 +1,6 @@
 """The launch files through the real `ros2 launch`."""
 
+import re
 import shutil
 import signal
 import subprocess
@@ -7,7 +8,7 @@ import subprocess
 import pytest
 
 from augtrack_ros.node.private import private_domain
-from test.node.harness import TIMEOUT, probing
+from test.node.harness import ROOT, TIMEOUT, probing
 
 from sensor_msgs.msg import MultiDOFJointState  # isort: skip (the harness skips without ROS)
 
@@ -49,3 +50,10 @@ def test_the_demo_tracks_its_scene_in_any_namespace():
         output, _ = launch.communicate(timeout=TIMEOUT)
     assert output.count("process has finished cleanly") == 2
     assert launch.returncode == 0
+
+
+@pytest.mark.skipif(not shutil.which("launch_test"), reason="no launch_testing here")
+def test_the_launch_test_in_the_docs_passes(tmp_path):
+    (example,) = re.findall("```python\n(.*?)```", (ROOT / "docs/testing.md").read_text(), re.S)
+    (tmp_path / "test_pipeline.py").write_text(example)
+    subprocess.run(["launch_test", "test_pipeline.py"], cwd=tmp_path, check=True, timeout=60)
