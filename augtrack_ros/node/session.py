@@ -30,7 +30,9 @@ def ros_node(
             signal_handler_options=SignalHandlerOptions.NO,
         )
     except RuntimeError as error:
-        raise InputError(f"ROS refuses its arguments or environment: {_first_sentence(error)}") from error
+        raise InputError(
+            f"ROS refuses its arguments or environment: {_first_sentence(error)}"
+        ) from error
     try:
         node = create(context)
         try:

@@ -9,7 +9,7 @@ import yaml
 
 from test.node import harness as h  # isort: skip
 
-from geometry_msgs.msg import PoseStamped
+from geometry_msgs.msg import PointStamped, PoseStamped
 from rcl_interfaces.srv import SetParametersAtomically
 from rclpy.qos import DurabilityPolicy, ReliabilityPolicy
 from rclpy.serialization import serialize_message
@@ -116,17 +116,19 @@ def test_simulated_time_stamps_unstamped_input_and_ends_no_track_while_it_stands
 
 
 def test_no_frame_is_lost_at_a_kilohertz_while_designs_are_requested(node, probe):
-    stamps = [h.START + index * 1_000_000 for index in range(1500)]
-    messages = [serialize_message(h.pose(stamp, h.line(i))) for i, stamp in enumerate(stamps)]
-    publisher = probe.advertise("/shared/detections", PoseStamped)
+    stamps = [h.START + index * 1_000_000 for index in range(1000)]
+    messages = [serialize_message(PointStamped(header=h.header(stamp))) for stamp in stamps]
+    publisher = probe.advertise("/shared/detections", PointStamped)
     tracks = probe.collect("/shared/tracker/tracks", MultiDOFJointState)
     answers = []
-    for part, pole in enumerate([0.9, 0.95, 0.99]):
-        request = h.parameters({"pole": pole, "target_order": 4})
-        answers.append(
-            probe.send("/shared/tracker/design", SetParametersAtomically, parameters=request)
-        )
-        probe.stream(publisher, messages[500 * part : 500 * (part + 1)], interval=0.001)
+    for index, message in enumerate(messages):
+        if index % 300 == 100:
+            request = h.parameters({"pole": 0.8 + index * 1e-4})
+            answers.append(
+                probe.send("/shared/tracker/design", SetParametersAtomically, parameters=request)
+            )
+        publisher.publish(message)
+        time.sleep(0.001)  # without spinning, which would take more of the machine than the node
     probe.wait(lambda: tracks and h.stamp_of(tracks[-1]) == stamps[-3])
     assert list(map(h.stamp_of, tracks)) == stamps[:-2]
     probe.wait(lambda: all(answer.done() for answer in answers))
