@@ -66,7 +66,7 @@ def load_source(arguments: argparse.Namespace, path: str | None = None) -> Sourc
         read_source,
         file,
         config=load_config(arguments),
-        progress=partial(progress_bar, "reading", unit="messages"),
+        progress=partial(progress_bar, "reading", unit="records"),
     )
     if path is None:
         source = read(options)

@@ -10,14 +10,13 @@ from tqdm import tqdm
 def progress_bar(label: str, total: int, unit: str = "frames") -> Iterator[Callable[[int], None]]:
     """Yield a function to call with the amount done since its last call.
 
-    The bar shows on standard error, if that is a terminal and the work takes over half a second.
+    The bar shows on standard error, if that is a terminal.
     """
     with tqdm(
         desc=label,
         total=total,
         unit=f" {unit}",
         unit_scale=total >= 10_000,
-        delay=0.5,
         leave=False,
         disable=None,
     ) as bar:

@@ -1,6 +1,7 @@
 """`augtrack smooth`: the tracks of a file or a bag."""
 
 import argparse
+import io
 import logging
 import sys
 from collections import Counter
@@ -57,6 +58,8 @@ def run(arguments: argparse.Namespace) -> int:
         if output is not None:
             draft = files.enter_context(whole_file(output, inputs))
             stream = files.enter_context(draft.open("w", encoding="utf-8", newline=""))
+        elif isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8")  # ids may not fit the locale
 
         source = load_source(arguments)
         with progress_bar("tracking", len(source.recording)) as advance:

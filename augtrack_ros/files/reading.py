@@ -33,7 +33,7 @@ def read_source(
         if is_bag(path):
             source = _read_bag(path, options, config, progress)
         else:
-            source = _read_table(path, options, config)
+            source = _read_table(path, options, config, progress)
         return _only(source, options.only) if options.only else source
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
@@ -63,10 +63,12 @@ def _read_bag(
     return read_bag(path, options.topic, config.position_source, progress)
 
 
-def _read_table(path: Path, options: ReadOptions, config: TrackerConfig) -> Source:
+def _read_table(
+    path: Path, options: ReadOptions, config: TrackerConfig, progress: Progress
+) -> Source:
     from augtrack_ros.files.tables.reader import read_table
 
-    source = read_table(path, options, config.sample_period)
+    source = read_table(path, options, config.sample_period, progress)
     if source.recording.ids is not None:
         return source
     # Association could only lose the first rows of a lone trajectory, or break it up.
@@ -105,11 +107,12 @@ def _one_track(source: Source) -> Source:
 
 def _only(source: Source, wanted: list[str]) -> Source:
     given = source.recording.ids
-    ids = np.array([], str) if given is None else given.astype(str)
-    if missing := [name for name in wanted if name not in ids]:
-        known = listing(np.unique(ids[ids != ""]).tolist(), 20) or "none"
-        raise InputError(f"--only: there is no id {listing(missing)}; the ids are: {known}")
-    recording = _rows(source.recording, np.isin(ids, wanted))
+    ids = [] if given is None else list(map(str, given.tolist()))
+    known = set(ids) - {""}
+    if missing := [name for name in wanted if name not in known]:
+        choices = listing(sorted(known), 20) or "none"
+        raise InputError(f"--only: there is no id {listing(missing)}; the ids are: {choices}")
+    recording = _rows(source.recording, np.array([name in wanted for name in ids]))
     return Source(recording, source.time_base, [*source.notes, f"kept only: {listing(wanted)}"])
 
 

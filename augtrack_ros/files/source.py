@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from augtrack_ros.files.timebase import TimeBase
 from augtrack_ros.tracking.recording import Recording
 
-# Called with the number of messages; yields a function to call with those done since the last call.
+# Takes the number of records, and yields a function to call with those done since its last call.
 Progress = Callable[[int], AbstractContextManager[Callable[[int], None]]]
 
 

@@ -131,6 +131,8 @@ FORMATS = {
         "id,frame,x,y\n" + "".join(f"{row},{row // 2},1,2\n" for row in range(12)),
         [(row // 2, None, 1, 2) for row in range(12)],
     ),
+    "EuRoC without units": ("t,p_RS_R_x,p_RS_R_y,v_RS_R_x,v_RS_R_y\n1,1,2,9,9\n", [(1, 0, 1, 2)]),
+    "dates and tabs": ("x\ty\ttime\n1\t2\t1970-01-01 00:00:03\n", [(3, 0, 1, 2)]),
     "an empty z": ("t,x,y,z\n1,1,2,\n", [(1, 0, 1, 2)]),
 }
 
@@ -181,7 +183,7 @@ def test_euroc_rows_without_their_header_are_not_taken_for_tum(refusal):
 def test_plotjuggler_topics_are_chosen_and_never_mixed(read, refusal):
     content = "__time,/a/pose/x,/a/pose/y,/b/pose/x,/b/pose/y\n1,1,2,,\n2,,,3,4\n3,5,6,,\n"
     assert "--topic: a/pose, b/pose" in refusal(content)
-    recording = read(content, topic="a").recording
+    recording = read(content, topic="/a/pose").recording
     assert (recording.stamps / 1e9).tolist() == [1, 3]
     assert recording.positions.tolist() == [[1, 2], [5, 6]]
 

@@ -76,4 +76,7 @@ def _as_input_error() -> Iterator[None]:
         raise
     except Exception as error:  # damage surfaces as the error of any parser or decompressor
         cause = " ".join(str(error).split())[:200] or type(error).__name__
-        raise InputError(f"the bag is damaged or of an unknown kind: {cause}") from error
+        raise InputError(
+            f"the bag is damaged or of an unknown kind ({cause}); one that was cut short may be "
+            "mended by `mcap recover` or, for ROS 1, `rosbag reindex`"
+        ) from error

@@ -51,9 +51,10 @@ def describe(bodies: list[Body], part: Detections, columns: list[Column]) -> lis
         notes.append(f"{titles(body.ids)}: no value comes twice, so not an id (else use --id)")
     if names := [body.name for body in bodies if body.name]:
         notes.append(f"objects, from the header: {listing(names)}")
+    turned = "orientations" in part.columns
     details = {
-        "orientation, as x, y, z, w": body.quaternion,
-        "orientation, in radians unless its unit or a value past 2π says degrees": body.angles,
+        "orientation, as x, y, z, w": body.quaternion * turned,
+        "angles, in radians unless a unit or a value past 2 pi says degrees": body.angles * turned,
         "size": body.size if "sizes" in part.columns and not body.is_box else [],
         "class": [body.kind] if body.kind else [],
         "score": [body.score] if body.score else [],

@@ -54,6 +54,8 @@ def read_detections(body: Body, values: Values, rate: float | None) -> Detection
         columns["frame_ids"] = values.text(body.coordinates)
 
     placed = np.isfinite(positions).all(axis=1)
+    if "orientations" in columns and np.isnan(columns["orientations"][placed]).all():
+        del columns["orientations"]
     time, times = _best_times(body, values, rate, placed)
     id_column = _best_id(body, values, plain=time[0].title == "t")
     if (ids := _ids(body, id_column, values)) is not None:

@@ -24,8 +24,6 @@ def name_columns(sheet: Sheet, given: list[str] | None, notes: list[str]) -> lis
     units = next((row for row in sheet.below if _is_units(row)), [])
     units = _padded(units, len(names))
     columns = [read_name(index, name, units[index]) for index, name in enumerate(names)]
-    if names[0] == "coords":  # DeepLabCut's title for this row stands above its frame numbers
-        columns[0] = replace(columns[0], role="frame", stem=())
     return _grouped(columns, sheet.above, notes)
 
 
@@ -55,7 +53,7 @@ def sequence_info(path: Path) -> Path | None:
 
 
 def _names_of_format(sheet: Sheet, notes: list[str]) -> Row:
-    rows = [[cell.replace(",", ".") for cell in row] for row in sheet.sample]
+    rows = [[cell.replace(",", ".").replace("−", "-") for cell in row] for row in sheet.sample]
     width = max(max((i + 1 for i, cell in enumerate(row) if cell), default=0) for row in rows)
     try:
         values = np.array([row[:width] for row in rows if len(row) >= width and all(row[:width])])
@@ -93,16 +91,10 @@ def _padded(row: Row, width: int) -> Row:
 def _grouped(columns: list[Column], above: list[Row], notes: list[str]) -> list[Column]:
     """Tell apart the objects of a table that has several x columns of the same name."""
     rows = [_padded(row, len(columns)) for row in above if any(row)]
-    by_title = {row[0].lower(): row for row in rows}
-    if "bodyparts" in by_title:
-        parts = [by_title[title] for title in ("individuals", "bodyparts") if title in by_title]
-        names = ["/".join(words) for words in zip(*parts, strict=True)]
-        return [columns[0], *(replace(c, group=names[c.index]) for c in columns[1:])]
-    if (
-        len(rows) >= 3
-        and "Position" in rows[-1]
-        and any(re.match("(?i)frame", c.title) for c in columns)
-    ):
+    if titled := next((c for c in columns if c.title.lower() == "coords"), None):
+        return _deeplabcut(columns, rows, titled)
+    quantities = [cell.lower() for cell in rows[-1]] if len(rows) >= 3 else []
+    if "position" in quantities and any(column.role == "frame" for column in columns):
         return _motive(columns, rows, notes)
 
     titles = [column.title for column in columns if column.role == "x"]
@@ -139,15 +131,29 @@ def _by_label(column: Column) -> Column:
     return column
 
 
+def _deeplabcut(columns: list[Column], rows: list[Row], titled: Column) -> list[Column]:
+    """DeepLabCut's rows have their titles above the frame numbers."""
+    parts = [row for row in rows if row[titled.index].lower() in ("individuals", "bodyparts")]
+    return [
+        replace(column, role="frame", stem=())
+        if column is titled
+        else replace(column, group="/".join(row[column.index] for row in parts))
+        for column in columns
+    ]
+
+
 def _motive(columns: list[Column], rows: list[Row], notes: list[str]) -> list[Column]:
     """OptiTrack's rows give each column's type, name, id and quantity."""
-    rows = [row for row in rows if not row[0]]
+    frame = next(column.index for column in columns if column.role == "frame")
+    rows = [row for row in rows if not row[frame] and row[0].lower() != "format version"]
+    if len(rows) < 3:
+        return columns
     types, names, quantities = rows[0], rows[1], rows[-1]
     # Motive exports a marker twice: as it was seen, and where the solved body puts it.
-    seen = {name for kind, name in zip(types, names, strict=True) if kind == "Marker"}
+    seen = {name for kind, name in zip(types, names, strict=True) if kind.lower() == "marker"}
     named, solved = [], 0
     for column, kind, name, quantity in zip(columns, types, names, quantities, strict=True):
-        if kind.endswith(" Marker") and name in seen:
+        if kind.lower().endswith(" marker") and name in seen:
             solved += column.role == "x"
             column = Column(column.index, column.title)
         elif quantity:

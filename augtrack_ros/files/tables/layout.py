@@ -16,7 +16,7 @@ _NOT_TARGETS = re.compile(
     r"|det|detection|parent|msg|message|header|type|zone|map|n|num|total"
 )
 _ARRAYS = {"poses", "points", "markers", "transforms", "detections", "objects"}
-_ROS_TIMES = ("%time", "__time")
+_POSITION_WORDS = {"p", "pos", "position", "pose", "point", "translation"}
 
 
 @dataclass
@@ -50,17 +50,11 @@ class Body:
 
 def find_bodies(columns: list[Column], options: ReadOptions, line: int) -> list[Body]:
     """One body for a table with a row a detection; several where a row holds several."""
-    if options.topic:
-        prefix = f"/{options.topic.strip('/')}/"
-        if not any(column.title.startswith(prefix) for column in columns):
-            raise InputError(
-                f"--topic: no column starts with {prefix}; there are {titles(columns)}"
-            )
-        columns = [c for c in columns if c.title.startswith(prefix) or c.title[:1] != "/"]
     if options.position:
         bodies = [Body("", [_named(columns, name, "--position") for name in options.position])]
     else:
-        bodies = _boxes(columns) or _points(columns)
+        offered = _of_topic(columns, options.topic) if options.topic else columns
+        bodies = _boxes(offered) or _points(offered)
     if not bodies:
         raise InputError(_why_no_positions(columns, line))
     if columns[0].title == "__time":
@@ -81,6 +75,17 @@ def find_bodies(columns: list[Column], options: ReadOptions, line: int) -> list[
         _add_details(body, own)
         _override(body, columns, options)
     return bodies
+
+
+def _of_topic(columns: list[Column], topic: str) -> list[Column]:
+    prefix = topic.strip("/") + "/"
+    found = [column for column in columns if column.title.lstrip("/").startswith(prefix)]
+    if not _vectors(found, "place", "unknown"):
+        known = [vector[0] for vector in _vectors(columns, "place", "unknown")]
+        raise InputError(
+            f"--topic {topic} has no x and y; the positions: {titles(known) or 'none'}"
+        )
+    return found
 
 
 def _named(columns: list[Column], name: str, option: str) -> Column:
@@ -136,11 +141,10 @@ def _boxes(columns: list[Column]) -> list[Body]:
 def _points(columns: list[Column]) -> list[Body]:
     places, unknown = _vectors(columns, "place"), _vectors(columns, "unknown")
     plain = [vector for vector in places if not vector[0].stem]
-    vectors = plain or places or unknown
-    if not plain and all(vector[0].owner for vector in places):
-        owners = {vector[0].owner for vector in places}
-        ros = columns[0].title in _ROS_TIMES and places
-        vectors = places + [v for v in unknown if v[0].owner not in owners and not ros]
+    # Beside a column called a position, the others are something else; beside "center", not so.
+    called_so = any(_POSITION_WORDS & set(vector[0].stem) for vector in places)
+    owned = all(vector[0].owner for vector in places)
+    vectors = plain or (places + unknown if owned and not called_so else places)
     owners = {vector[0].owner for vector in vectors}
     if len(owners) < len(vectors):
         choices = " or ".join(",".join(c.title for c in vector) for vector in vectors[:4])
@@ -166,7 +170,9 @@ def _is_slot(column: Column) -> bool:
 
 def _check_one_topic(bodies: list[Body]) -> None:
     """Each of PlotJuggler's topics has its own stamps, and perhaps its own coordinates."""
-    if len(names := [body.name for body in bodies if body.name]) > 1:
+    arrays = (re.split(r"[.\[]\d", body.position[0].title)[0] for body in bodies if not body.name)
+    names = [body.name for body in bodies if body.name] + sorted(set(arrays))
+    if len(names) > 1:
         raise InputError(f"there are several positions; choose with --topic: {listing(names)}")
 
 

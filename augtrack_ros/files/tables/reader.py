@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from augtrack_ros.errors import InputError
-from augtrack_ros.files.source import ReadOptions, Source
+from augtrack_ros.files.source import Progress, ReadOptions, Source
 from augtrack_ros.files.tables.account import describe, describe_gaps, describe_rate, describe_sheet
 from augtrack_ros.files.tables.detections import Detections, read_detections
 from augtrack_ros.files.tables.header import name_columns, stated_rate
@@ -23,15 +23,17 @@ from augtrack_ros.tracking.recording import Recording
 _MAX_FILLED_GAP = 100  # frames; the tracker reads a longer gap from the stamps alone
 
 
-def read_table(path: Path, options: ReadOptions, sample_period: float = 0.0) -> Source:
+def read_table(
+    path: Path, options: ReadOptions, sample_period: float, progress: Progress
+) -> Source:
     notes: list[str] = []
     sheet = find_sheet(decode_text(path.read_bytes(), options.encoding, notes), options, notes)
     columns = name_columns(sheet, options.columns, notes)
     bodies = find_bodies(columns, options, sheet.header_line)
-    values = Values(sheet, bodies, options, notes)
     rate, origin = _frame_rate(path, sheet, options, sample_period)
-
-    parts = [read_detections(body, values, rate) for body in bodies]
+    with progress(sheet.length) as advance:
+        values = Values(sheet, bodies, options, advance, notes)
+        parts = [read_detections(body, values, rate) for body in bodies]
     parts, bodies = _with_positions(parts, bodies, sheet.first_line)
     recording = _assemble(parts, sparse=columns[0].title == "__time")
     ids = recording.ids

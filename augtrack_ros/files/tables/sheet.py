@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 
@@ -19,7 +19,9 @@ SEPARATORS = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar", SPACES: "
 MAX_HEADER_LINES = 500
 MAX_COLUMNS = 20_000
 
-_VALUE = re.compile(r"[-+−]?[.,]?\d[\d.,:/\-+TZeE\u00a0\u202f]*(?<!,)|[-+]?(nan|inf)", re.I)
+_VALUE = re.compile(  # a number, a date or a time
+    r"[-+−]?[.,]?\d[\d.,:/\-+TZe\u00a0\u202f]*(?<!,)( \d+:[\d.,:\-+Z ]+)?|[-+]?(nan|inf)", re.I
+)
 _COMMENT = re.compile(r"\s*(#|%|//)+\s*")
 _FOOTER = re.compile(r'[\s",;]*(```|(totals?|sum|mean|average):?"?\s*[,;\t|])', re.I)
 
@@ -44,34 +46,48 @@ class Sheet:
     def header_line(self) -> int:
         return len(self.above) + 1
 
-    def cells(self, indices: Iterable[int], notes: list[str]) -> dict[int, np.ndarray]:
+    @property
+    def length(self) -> int:
+        """The lines of data."""
+        return self.body.count("\n") + 1
+
+    def cells(
+        self, indices: Iterable[int], advance: Callable[[int], None], notes: list[str]
+    ) -> dict[int, np.ndarray]:
         """The text of some columns, by index. Blank lines are rows too."""
-        width = self.width
         # Two spare columns catch rows that are too long, in which the cells may have shifted.
-        spare = [width, width + 1]
-        header = self.separator.join(map(str, range(width + 2)))
+        spare = [self.width, self.width + 1]
+        chunks = []
         try:
-            frame = pd.read_csv(
-                io.BytesIO(f"{header}\n{self.body}".encode()),
-                sep=r"\s+" if self.separator == SPACES else self.separator,
-                usecols=sorted({0, *indices, width - 1, *spare}),
-                index_col=False,
-                dtype=object,
-                na_filter=False,
-                skip_blank_lines=False,
-                skipinitialspace=self.separator != "\t",
-            )
+            for chunk in self._chunks(sorted({0, *indices, self.width - 1, *spare})):
+                chunks.append(chunk.to_numpy(object))
+                advance(len(chunk))
         except pd.errors.ParserError as error:
             opened = re.search(r"inside string starting at row (\d+)", str(error))
             if not opened:
                 raise InputError(" ".join(str(error).split())) from None
             line = self.line(int(opened[1]) - 1)
             raise InputError(f"line {line} opens a quote that never closes") from None
-        cells = {int(name): frame[name].to_numpy(object) for name in frame}
-        if swallowed := self.body.count("\n") + 1 - len(frame):
+        cells = dict(zip(map(int, chunk.columns), np.concatenate(chunks).T, strict=True))
+        if swallowed := self.length - len(cells[0]):
             notes.append(f"{swallowed} line breaks are inside quoted cells, and start no row")
         self._check_widths(cells, spare)
         return cells
+
+    def _chunks(self, indices: list[int]) -> Iterator[pd.DataFrame]:
+        header = self.separator.join(map(str, range(indices[-1] + 1)))
+        with pd.read_csv(
+            io.BytesIO(f"{header}\n{self.body}".encode()),
+            sep=r"\s+" if self.separator == SPACES else self.separator,
+            usecols=indices,
+            index_col=False,
+            dtype=object,
+            na_filter=False,
+            skip_blank_lines=False,
+            skipinitialspace=self.separator != "\t",
+            chunksize=50_000,
+        ) as chunks:
+            yield from chunks
 
     def line(self, row: int) -> int:
         """The line of the file on which a row of data starts."""

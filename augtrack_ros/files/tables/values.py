@@ -1,6 +1,6 @@
 """The values in a table's columns, with errors that name the line."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import numpy as np
@@ -25,11 +25,16 @@ class Values:
     """The cells that some bodies need, without the rows that are blank, comments or headers."""
 
     def __init__(
-        self, sheet: Sheet, bodies: list[Body], options: ReadOptions, notes: list[str]
+        self,
+        sheet: Sheet,
+        bodies: list[Body],
+        options: ReadOptions,
+        advance: Callable[[int], None],
+        notes: list[str],
     ) -> None:
         self._sheet, self._options = sheet, options
         used = {column.index for body in bodies for column in body.columns} - {ROW_NUMBER.index}
-        cells = sheet.cells(used, notes)
+        cells = sheet.cells(used, advance, notes)
         self._rows = np.flatnonzero(self._are_data(cells, bodies[0], notes))
         self._cells = {index: cells[index][self._rows] for index in used}
         if ROW_NUMBER in bodies[0].columns:
