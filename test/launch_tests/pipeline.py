@@ -57,6 +57,7 @@ def check_pipeline(case):
         publisher = probe.advertise(case.topic, PoseStamped)
         in_use = probe.parameters(case.node)
         assert {name: in_use[name] for name in expected} == expected
+        assert probe.set(case.node, "track_timeout", 60.0).successful  # outlive a busy machine
 
         def play(frames):
             probe.stream(publisher, [pose(stamp_at(n), position_at(n)) for n in frames])
@@ -68,12 +69,8 @@ def check_pipeline(case):
         assert report["parameters"]["pole"] == probe.parameters(case.node)["pole"] == 0.8
         play(range(FRAMES, 2 * FRAMES))
 
-    # Where a busy machine made the stream pause, the node flushed and began again: the stamps are
-    # the same either way.
     described = range(2 * FRAMES - lag)
-    assert [stamp_of(message) for message in tracks][: len(described)] == [
-        stamp_at(n) for n in described
-    ]
+    assert [stamp_of(message) for message in tracks] == [stamp_at(n) for n in described]
     for n in described[10:]:
         (transform,), (twist,) = tracks[n].transforms, tracks[n].twist
         np.testing.assert_allclose(xyz(transform.translation), position_at(n), atol=0.01)
