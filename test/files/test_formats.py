@@ -133,6 +133,7 @@ FORMATS = {
     ),
     "EuRoC without units": ("t,p_RS_R_x,p_RS_R_y,v_RS_R_x,v_RS_R_y\n1,1,2,9,9\n", [(1, 0, 1, 2)]),
     "dates and tabs": ("x\ty\ttime\n1\t2\t1970-01-01 00:00:03\n", [(3, 0, 1, 2)]),
+    "three decimals": ("frame\tx\ty\n25\t1.995\t946.000\n", [(25, 0, 1.995, 946)]),
     "an empty z": ("t,x,y,z\n1,1,2,\n", [(1, 0, 1, 2)]),
 }
 

@@ -1,6 +1,7 @@
 """Every real file and bag, against values read from it in a plainer way."""
 
 import csv
+import re
 
 import numpy as np
 import pytest
@@ -120,3 +121,19 @@ def test_a_bag_gives_what_rosbags_deserialises(data, name, topic, points):
     stamps = [message.header.stamp for message in messages]
     assert recording.stamps.tolist() == [stamp.sec * 10**9 + stamp.nanosec for stamp in stamps]
     assert recording.positions.tolist() == [[p.x, p.y, p.z] for m in messages for p in points(m)]
+
+
+@pytest.mark.parametrize("name", [*TABLES, "raw_xovis.csv", "TUD-Campus/gt/gt.txt"])
+def test_a_table_saved_in_another_way_gives_the_same_rows(data, read, name):
+    text = "\n".join((data / "files" / name).read_text().splitlines()[:200])
+    separator = TABLES[name][0] if name in TABLES else ";" if "xovis" in name else ","
+    european = re.sub(r"(?<=\d)\.(?=\d)", ",", text.replace(separator, ";"))
+    expected = rows(read(text))
+    for content in (
+        text.encode("utf-8-sig"),
+        text.encode("utf-16"),
+        european,
+        f"Trial 4, second camera\n\n{text}",
+        f"Trial 4\n{european}".encode("utf-16"),
+    ):
+        assert rows(read(content)) == expected

@@ -40,6 +40,8 @@ SPELLINGS = {
     "units row": "t,id,x,y\ns,,m,m\n" + BODY,
     "group row": "when,who,where,\n" + TABLE,
     "commented header": "# made by hand\n# t id x y\n" + BODY.replace(",", " "),
+    "comment mark in a cell": "#,t,id,x,y\n" + BODY,
+    "row numbers called #": "#," + TABLE.replace("\n0", "\n9,0"),
     "units after spaces": "Time (s) ID X (m) Y (m)\n" + BODY.replace(",", " "),
     "prefixes": "TIME_S,trackId,posX,posY\n" + BODY,
     "suffixes": "t/s,Object ID,x_mm,y_mm\n" + BODY,

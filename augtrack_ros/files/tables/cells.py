@@ -1,7 +1,6 @@
 """From the text of cells to numbers and ids."""
 
 import re
-from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
@@ -24,9 +23,9 @@ def is_missing(text: str) -> bool:
     return _MISSING.fullmatch(text.strip()) is not None
 
 
-def find_decimal_mark(columns: Iterable[np.ndarray], separator: str) -> str:
+def find_decimal_mark(positions: list[np.ndarray], others: list[np.ndarray], separator: str) -> str:
     """The decimal mark of these columns of numbers. Raises CellError if it could be either."""
-    text = "\n".join("\n".join(column) for column in columns)
+    text = "\n".join("\n".join(column) for column in positions + others)
     marks = [mark for mark in ".," if mark in text]
     if not marks or (marks == ["."] and separator == ","):
         return "."
@@ -40,8 +39,9 @@ def find_decimal_mark(columns: Iterable[np.ndarray], separator: str) -> str:
         return both[1] or both[2]
     if twice := re.search(r"([.,])\d{3}\1", text):
         return "," if twice[1] == "." else "."
-    # Every mark has three digits after it. Decimals of fixed length would be on all the numbers.
-    if separator == "," or re.search(r"(?m)^ *-?[1-9]\d{1,2} *$", text):
+    # Every mark has three digits after it. Decimals of fixed length would be on all positions.
+    whole = any(re.search(r"(?m)^ *-?[1-9]\d\d? *$", "\n".join(column)) for column in positions)
+    if separator == "," or whole:
         example = re.search(r"(?m)^.*[.,].*$", text)
         assert example
         problem = "could have a decimal mark or a thousands mark; use --decimal point or comma"

@@ -133,6 +133,10 @@ def find_sheet(text: str, options: ReadOptions, notes: list[str]) -> Sheet:
     start = data[0]
     if header is None:
         header = _unknown_header(rows, head, start)
+    elif _COMMENT.fullmatch(rows[header][0] if rows[header] else ""):
+        # In "#,t,x,y" the mark names a column of row numbers only if the data has one.
+        is_column = max(len(rows[number]) for number in data) >= len(rows[header])
+        rows[header] = rows[header] if is_column else rows[header][1:]
     return Sheet(
         separator,
         above=rows[: start if header is None else header],
@@ -175,9 +179,6 @@ def _find_separator(head: list[str]) -> str:
 
 
 def _split(line: str, separator: str) -> Row:
-    if comment := _COMMENT.match(line):
-        # "# t x y" names three columns, but in "#,t,x,y" the mark is a name.
-        line = line[comment.end() :] if separator == SPACES else line
     if separator == SPACES:
         line = re.sub(r"\s+(?=[(\[])", "", line.replace("\t", " ").strip())  # "x (m)" is one name
     try:
@@ -219,7 +220,8 @@ def _find_header(rows: list[Row], options: ReadOptions) -> int | None:
         if named or {"x", "y"} <= roles or {"left", "top"} <= roles:
             score = 1 + 2 * named + bool(roles & {"stamp", "time", "frame", "date"})
             # A title or a comment may speak of x and y too, but it is not as wide as the data.
-            score += 2 * any(_is_data(next_) and len(next_) == len(row) for next_ in rows[number:])
+            widths = {len(row), len(row) - (_COMMENT.fullmatch(row[0]) is not None)}
+            score += 2 * any(len(later) in widths and _is_data(later) for later in rows[number:])
             if score > best_score or (score == best_score and _is_comment(rows[best or 0])):
                 best, best_score = number, score
     if best is not None and _is_comment(rows[best]) and best_score < 3:
@@ -228,7 +230,7 @@ def _find_header(rows: list[Row], options: ReadOptions) -> int | None:
 
 
 def _is_comment(row: Row) -> bool:
-    return re.match(r"(#|%|//)+ ", row[0]) is not None
+    return re.match(r"(#|%|//)+( |$)", row[0]) is not None
 
 
 def _unknown_header(rows: list[Row], head: list[str], start: int) -> int | None:

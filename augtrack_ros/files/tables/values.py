@@ -44,10 +44,11 @@ class Values:
         times = {time[-1] for body in bodies for time in body.times}
         numbers = {column for body in bodies for column in body.numbers}
         numbers |= {column for column in times if not holds_dates(self.text(column))}
-        ordered = sorted(numbers, key=lambda column: column.index)
-        with self._naming_line(*ordered):
+        positions = [column for body in bodies for column in body.position]
+        others = sorted(numbers - set(positions), key=lambda column: column.index)
+        with self._naming_line(*positions, *others):
             self.decimal = options.decimal or find_decimal_mark(
-                map(self.text, ordered), sheet.separator
+                list(map(self.text, positions)), list(map(self.text, others)), sheet.separator
             )
 
     def __len__(self) -> int:
