@@ -58,7 +58,8 @@ class Pipeline:
             self.tracker.reset()  # another sensor has its own time and rate
             self._type_name = self.source.type_name
             self._outputs.set_input_type(self._type_name)
-        if not self.source and self._silence.outlasts(self.tracker.timeout, self._clock.now()):
+        silent = self._silence.outlasts(self.tracker.timeout, self._clock.now())
+        if silent and not self.source.backlog:
             self._finish_tracks()
         self._health.report_if_due()
 

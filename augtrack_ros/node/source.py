@@ -76,9 +76,10 @@ class Source:
             self._patience = max(_SHORTEST_WAIT, self._patience * 9 // 10)
         return queue.popleft()
 
-    def __bool__(self) -> bool:
-        """Whether messages are known to be waiting."""
-        return bool(self._queue)
+    @property
+    def backlog(self) -> int:
+        """How many messages are known to be waiting."""
+        return len(self._queue)
 
     def _collect(self) -> None:
         if self.subscription is None:

@@ -40,7 +40,7 @@ class Stream:
             if time.monotonic() >= housekeeping_due:
                 self._guarded(pipeline.keep_house)
                 housekeeping_due = time.monotonic() + _HOUSEKEEPING_PERIOD
-            if not source:
+            if not source.backlog:
                 self._waiter.wait(source.subscription, housekeeping_due - time.monotonic())
             self._guarded(pipeline.step)
             while self._jobs:

@@ -176,10 +176,14 @@ def test_auto_tune_shows_its_choice_in_the_parameters(node, probe):
     publisher = probe.advertise(INPUT, PoseStamped)
     noise = np.random.default_rng(0).normal(0, 0.1, (600, 3))
     tracks = probe.collect(TRACKS, MultiDOFJointState)
-    for first in range(0, len(noise), 100):
-        follow(probe, publisher, tracks, range(first, first + 100), lambda i: h.line(i) + noise[i])
+    for first in range(0, len(noise), 20):
+        follow(probe, publisher, tracks, range(first, first + 20), lambda i: h.line(i) + noise[i])
+        if probe.parameters(NODE) != before:
+            break
     probe.wait(lambda: probe.parameters(NODE) != before)
-    assert probe.design(NODE)[1]["parameters"].items() <= probe.parameters(NODE).items()
+    _, report = probe.design(NODE, {"auto_tune": False})
+    assert report["parameters"]["pole"] != 0.1
+    assert report["parameters"].items() <= probe.parameters(NODE).items()
 
 
 def test_the_client_returns_the_report_or_raises_the_reason(node, probe):
