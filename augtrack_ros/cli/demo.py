@@ -93,7 +93,7 @@ def _draw(scene: "Scenario", tracked: "np.ndarray", path: Path) -> None:
         errors.plot(scene.times[frames], _errors(scene, tracked)[frames])
     plane.set(xlabel="x, pixels", ylabel="y, pixels", title="Tracks from the node")
     plane.set_aspect("equal", "datalim")
-    plane.legend(loc="upper right", fontsize="small")
+    plane.legend(loc="upper center", bbox_to_anchor=(0.5, -0.15), ncol=2, frameon=False)
     errors.set(xlabel="time, s", ylabel="pixels", title="Distance from the truth")
     figure.savefig(path, dpi=100)
 
