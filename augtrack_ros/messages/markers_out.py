@@ -69,11 +69,14 @@ class Markers:
         self._header = pack_header(0, "")
 
     def encode(self, tracks: Tracks) -> bytes:
-        self._header = pack_header(*columns.header(tracks))
-        shown = np.argsort(tracks.serials)[:MAX_SHOWN]
+        header = pack_header(*columns.header(tracks))
+        before: dict[int, deque[bytes]] = {}
+        # A second output for one instant has only the tracks that joined it, and ends none.
+        if header != self._header:
+            before, self._trails, self._header = self._trails, {}, header
+        shown = np.argsort(tracks.serials)[: MAX_SHOWN - len(self._trails)]
         positions = columns.poses(tracks)[shown, :3]
         tips = positions + columns.twists(tracks)[shown, :3]  # where it will be in a second
-        before, self._trails = self._trails, {}
         markers = []
         for serial, track_id, position, tip, size in zip(
             tracks.serials[shown].tolist(),

@@ -52,7 +52,7 @@ def get(vector):
     return [getattr(vector, name) for name in "xyzw" if hasattr(vector, name)]
 
 
-def make_tracks(ids, positions, source=None, **columns):
+def make_tracks(ids, positions, source=None, frame=0, **columns):
     positions = np.array(positions, float).reshape(len(ids), -1 if len(ids) else 3)
     defaults = {
         "velocities": positions / 10,
@@ -64,8 +64,8 @@ def make_tracks(ids, positions, source=None, **columns):
     if not isinstance(ids, np.ndarray):
         ids = np.array(ids, object if any(isinstance(each, str) for each in ids) else np.int64)
     return Tracks(
-        STAMP / 1e9,
-        STAMP,
+        STAMP / 1e9 + frame,
+        STAMP + frame * 10**9,
         ids,
         positions,
         **defaults | {name: np.array(values) for name, values in columns.items()},

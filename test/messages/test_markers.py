@@ -58,17 +58,27 @@ def test_a_track_is_drawn_as_a_position_a_velocity_a_label_and_a_trail(ids):
 def test_a_trail_holds_the_latest_positions():
     markers = Markers()
     for x in range(100):
-        data = markers.encode(make_tracks([1], [[x, 0]]))
+        data = markers.encode(make_tracks([1], [[x, 0]], frame=x))
     assert [p.x for p in drawn(data)["trail", 0].points] == list(range(100 - TRAIL_LENGTH, 100))
 
 
 def test_a_track_that_ends_is_deleted_once():
     markers = Markers()
     first = drawn(markers.encode(make_tracks([5, 6], np.zeros((2, 2)), serials=[10, 11])))
-    survivor = make_tracks([6], [[0, 0]], serials=[11])
-    deleted = {key for key, m in drawn(markers.encode(survivor)).items() if m.action == m.DELETE}
+    second = drawn(markers.encode(make_tracks([6], [[0, 0]], frame=1, serials=[11])))
+    third = drawn(markers.encode(make_tracks([6], [[0, 0]], frame=2, serials=[11])))
+    deleted = {key for key, each in second.items() if each.action == each.DELETE}
     assert deleted == {key for key in first if key[1] == 10}
-    assert {key[1] for key in drawn(markers.encode(survivor))} == {11}
+    assert {key[1] for key in third} == {11}
+
+
+def test_tracks_that_join_an_instant_late_delete_no_others():
+    markers = Markers()
+    markers.encode(make_tracks([5], [[1, 0]], serials=[10]))
+    joined = drawn(markers.encode(make_tracks([6], [[0, 0]], serials=[11])))
+    both = drawn(markers.encode(make_tracks([5, 6], [[2, 0], [0, 0]], frame=1, serials=[10, 11])))
+    assert {key[1] for key in joined} == {11}
+    assert [point.x for point in both["trail", 10].points] == [1, 1, 2]
 
 
 def test_clearing_deletes_everything_and_forgets_the_trails():
