@@ -8,7 +8,10 @@ CONSTRAINTS ?=
 # Arguments for the target's program.
 ARGS ?=
 
-LINTERS := ruff==0.17.8 mypy==2.5.0 import-linter==2.18 types-PyYAML
+LINTERS := ruff==0.17.8 mypy==2.5.0 import-linter==2.15 types-PyYAML
+# mypy's verdict changes with these libraries' types, so it reads these versions on every machine.
+TYPED := numpy==2.4.6 matplotlib==3.11.2 ros-rclpy==9.1.2
+LINT := .venv-lint
 GENERATORS := rosidl-default-generators rosidl-core-generators ament-cmake ament-cmake-python \
 	ament-package ament-cmake-include-directories
 SOURCED_ROS := $(filter 2,$(ROS_VERSION))$(wildcard $(subst :,/rclpy ,$(PYTHONPATH):))
@@ -31,7 +34,6 @@ endif
 
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet $(if $(CONSTRAINTS),--constraint $(CONSTRAINTS))
-PACKAGING := Makefile setup.py package.xml $(wildcard launch/*.py config/* libexec/*) $(CONSTRAINTS)
 
 # The wheels set their own library path, unless a parent process says that this was done.
 unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
@@ -51,16 +53,18 @@ demo: $(VENV)/.run  ## play a scene through the real node, print its errors and 
 
 test: lint pytest  ## the linters and every test
 
-lint: $(VENV)/.lint  ## ruff, mypy and the rules for imports
-	$(BIN)/ruff check
-	$(BIN)/ruff format --check
-	$(BIN)/mypy
-	$(BIN)/lint-imports
+lint: $(LINT)/.ready  ## ruff, mypy and the rules for imports
+	$(LINT)/bin/ruff check
+	$(LINT)/bin/ruff format --check
+	PYTHONPATH=$(LINT)/typed $(LINT)/bin/mypy --python-version 3.11
+	$(LINT)/bin/lint-imports
 
 pytest: test-environment  ## the tests alone; ARGS="test/node -x" goes to pytest
 	$(BIN)/python -m pytest $(ARGS)
 
+# An editable install leaves out the launch files, the config and the node's executables.
 test-environment: $(VENV)/.test  ## install what the tests need, and run nothing
+	$(BIN)/python -W ignore setup.py --quiet install_data --force --install-dir $(VENV)
 
 # The peers have version limits of their own, so they get an environment of their own.
 bench:  ## speed and memory, beside other trackers
@@ -76,9 +80,9 @@ accuracy: $(VENV)/.test  ## error and identity on the recordings in AUGTRACK_DAT
 parameters: $(VENV)/.run  ## rewrite the files that are generated from the parameter table
 	$(BIN)/python -m test.packaging.generated
 
-$(VENV)/.run: $(PACKAGING)
+$(VENV)/.run: Makefile setup.py $(CONSTRAINTS)
 	$(PYTHON) -m venv $(VENV_OPTIONS) $(VENV)
-	$(INSTALL) --editable ".[$(ROS_EXTRA)plot]" $(ROS_RUN)
+	$(INSTALL) --editable ".[$(ROS_EXTRA)plot]" $(ROS_RUN) "setuptools<85"
 	@touch $@
 
 $(VENV)/.test: $(VENV)/.run
@@ -86,8 +90,11 @@ $(VENV)/.test: $(VENV)/.run
 	$(BIN)/python test/interfaces/generate.py
 	@touch $@
 
-$(VENV)/.lint: $(VENV)/.test
-	$(INSTALL) $(LINTERS)
+$(LINT)/.ready: Makefile
+	$(PYTHON) -m venv --clear $(LINT)
+	PYTHONPATH= $(LINT)/bin/python -m pip install --quiet $(LINTERS)
+	$(LINT)/bin/python -m pip install --quiet --no-deps --only-binary :all: --no-compile \
+		--python-version 3.11 --target $(LINT)/typed $(TYPED)
 	@touch $@
 
 $(VENV)/.peers: $(VENV)/.test benchmarks/requirements.txt
