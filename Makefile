@@ -94,7 +94,7 @@ $(LINT)/.ready: Makefile
 	$(PYTHON) -m venv --clear $(LINT)
 	PYTHONPATH= $(LINT)/bin/python -m pip install --quiet $(LINTERS)
 	$(LINT)/bin/python -m pip install --quiet --no-deps --only-binary :all: --no-compile \
-		--python-version 3.11 --target $(LINT)/typed $(TYPED)
+		--python-version 3.11 --ignore-requires-python --target $(LINT)/typed $(TYPED)
 	@touch $@
 
 $(VENV)/.peers: $(VENV)/.test benchmarks/requirements.txt
