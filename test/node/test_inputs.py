@@ -187,8 +187,9 @@ def test_odometry_that_nav2_recorded_is_followed_closely(node, probe, data):
     given = {h.stamp_of(m): m for m in (deserialize_message(raw, Odometry) for raw in messages)}
     publisher = probe.advertise(INPUT, Odometry)
     output = probe.collect(f"{NODE}/odometry", Odometry)
-    probe.stream(publisher, messages)
-    probe.wait(lambda: len(output) >= len(given) - LAG)
+    for end in range(50, len(messages) + 1, 50):  # in step with the node, lest it drop frames
+        probe.stream(publisher, messages[end - 50 : end])
+        probe.wait(lambda end=end: len(output) >= end - LAG)
 
     pairs = [(tracked, given[h.stamp_of(tracked)]) for tracked in output]
     misses = [np.subtract(*(h.xyz(m.pose.pose.position) for m in pair)) for pair in pairs]
