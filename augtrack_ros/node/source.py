@@ -19,10 +19,10 @@ from augtrack_ros.tracking.frame import NANOSECONDS
 
 TOPIC = "detections"
 _DEPTH = 2000
-# How long a frame may wait, in nanoseconds. A burst is allowed the first; under lasting overload
-# the allowance shrinks to the second.
+# All in nanoseconds. A burst may wait the longest; lasting overload shortens that to one skip.
 _LONGEST_WAIT = NANOSECONDS
-_SHORTEST_WAIT = NANOSECONDS // 10
+_SKIP = NANOSECONDS // 4  # short enough for tracks to coast over
+_CALM = 5 * NANOSECONDS  # without a drop, after which the overload is over
 
 _log = logging.getLogger(__name__)
 
@@ -44,6 +44,7 @@ class Source:
         self._count = count
         self._queue: deque[tuple[int, Any]] = deque()
         self._patience = _LONGEST_WAIT
+        self._last_drop = 0
         self._sequence: int | None = None
         self._types = tuple(NODE_TYPES) if input_type == "auto" else (full_type_name(input_type),)
         if input_type != "auto":
@@ -64,22 +65,30 @@ class Source:
     def next(self) -> tuple[int, Any] | None:
         """The oldest message worth tracking, after the wall-clock nanosecond that it came."""
         self._collect()
-        queue = self._queue
-        if len(queue) <= 1:
-            self._patience = _LONGEST_WAIT
-            return queue.popleft() if queue else None
-        waiting, oldest_allowed = len(queue), time.time_ns() - self._patience
-        while len(queue) > 1 and queue[0][0] < oldest_allowed:
-            queue.popleft()
-        if len(queue) < waiting:
-            self._count("overload", waiting - len(queue))
-            self._patience = max(_SHORTEST_WAIT, self._patience * 9 // 10)
-        return queue.popleft()
+        if len(self._queue) > 1:
+            self._catch_up()
+        return self._queue.popleft() if self._queue else None
 
     @property
     def backlog(self) -> int:
         """How many messages are known to be waiting."""
         return len(self._queue)
+
+    def _catch_up(self) -> None:
+        """Drop a run of frames if the oldest has waited too long.
+
+        Dropping them one by one would leave an irregular stream, which is dearer to track.
+        """
+        queue, now = self._queue, time.time_ns()
+        if now - self._last_drop > _CALM:
+            self._patience = _LONGEST_WAIT
+        if now - queue[0][0] <= self._patience:
+            return
+        waiting, cutoff = len(queue), max(queue[0][0] + _SKIP, now - self._patience)
+        while len(queue) > 1 and queue[0][0] < cutoff:
+            queue.popleft()
+        self._count("overload", waiting - len(queue))
+        self._patience, self._last_drop = max(_SKIP, self._patience - _SKIP // 2), now
 
     def _collect(self) -> None:
         if self.subscription is None:
