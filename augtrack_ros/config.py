@@ -13,6 +13,7 @@ from augtrack_ros.errors import ConfigError
 Value = bool | int | float | str
 
 AXES = ("x", "y", "z")
+MAX_LAG = 1000
 
 
 @dataclass(frozen=True)
@@ -109,7 +110,7 @@ class TrackerConfig:
         "How long the output waits. A few frames give later but more accurate tracks, 0 gives "
         "the present, and below 0 predicts. Far beyond the filter's memory, noise grows again.",
         unit="frames",
-        limits=(-1000, 1000),
+        limits=(-MAX_LAG, MAX_LAG),
         slider=(-10, 20),
     )
     notch_frequency: float = _parameter(
@@ -131,7 +132,7 @@ class TrackerConfig:
         choices=("fit", "rest"),
     )
     outlier_gate: float = _parameter(
-        5.0,
+        6.0,
         "A detection further than this from its prediction is ignored, unless the next ones "
         "agree with it. Lower ignores more; 0 turns the gate off.",
         unit="standard deviations",

@@ -34,7 +34,7 @@
 
     # A detection further than this from its prediction is ignored, unless the next ones agree with
     # it. Lower ignores more; 0 turns the gate off. [standard deviations]
-    outlier_gate: 5.0
+    outlier_gate: 6.0
 
     # How detections find their tracks: id trusts their ids, nearest goes by position, and auto goes
     # by position where ids are absent, empty or class labels. [auto, id, nearest]

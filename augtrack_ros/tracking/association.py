@@ -52,6 +52,7 @@ class Association:
 
         rows = np.arange(len(frame.positions)) if usable is None else usable
         of_tracks = np.full(len(roster), -1)
+        names: list[Hashable]
         if ids is None:
             named, names, nameless = _NO_ROWS, [], rows
         else:

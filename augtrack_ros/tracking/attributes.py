@@ -32,7 +32,9 @@ class Attribute(Smoother):
         if starting is not None:
             self.begin(starting, measured[:, starting], at_rest)
 
-    def _usable(self, measured: np.ndarray, good: np.ndarray, hit: np.ndarray | None, cause: str) -> np.ndarray | None:
+    def _usable(
+        self, measured: np.ndarray, good: np.ndarray, hit: np.ndarray | None, cause: str
+    ) -> np.ndarray | None:
         if np.count_nonzero(good) == len(good):
             return hit
         bad = ~good & ~np.isnan(measured).all(axis=0)  # all NaN says that there is none

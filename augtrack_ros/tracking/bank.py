@@ -3,7 +3,7 @@
 import numpy as np
 
 from augtrack_ros.tracking.clock import Tick
-from augtrack_ros.tracking.columns import PerTrack, squared_length
+from augtrack_ros.tracking.columns import PerTrack
 from augtrack_ros.tracking.recovery import Recovery, takeover
 
 _LOST = 1e12  # a predicted variance beyond which an update would lose all its digits
@@ -145,11 +145,20 @@ class Bank(PerTrack):
     def calm(self, rows: np.ndarray, noise: np.ndarray) -> None:
         """Let coasting tracks run straight, unless their curve stands clear of the noise."""
         motion = self.recovery.model.motion_order
-        if motion > 2:
-            first, second = self.recovery.upper
-            variance = self.recovery.steady_noise[first == second][2] * noise.sum(axis=0)
-            doubtful = squared_length(self.states[2][:, rows]) < 9 * variance
-            self.states[2:motion, :, rows[doubtful]] = 0
+        if motion <= 2:
+            return
+        first, second = self.recovery.upper
+        higher = np.flatnonzero(first == second)[2:motion]
+        self._disturb(rows, self.recovery.entry)
+        slots = self._slots()[rows]
+        squares = np.sum(self.states[2:motion][:, :, rows] ** 2, axis=1)
+        noise = noise.sum(axis=0)
+        doubtful = squares[0] < 9 * self._covariances[1, higher[0], slots] * noise
+        self.states[2:motion, :, rows[doubtful]] = 0
+        # The gain must allow for what was thrown away, as it may have been real.
+        unknown = np.diag(self.recovery.prior)[2:motion, None]
+        discarded = np.where(np.isinf(noise), unknown, 4 * squares / np.maximum(noise, 1e-200))
+        self._covariances[0][np.ix_(higher, slots[doubtful])] += discarded[:, doubtful]
 
     def read(self, frames: float) -> tuple[np.ndarray, np.ndarray]:
         """Position, velocity and acceleration `frames` periods ahead, as (3, axes, tracks), and
@@ -183,7 +192,7 @@ class Bank(PerTrack):
         matrix = takeover(old.model, new.model)
         first, second = recovery.upper
         carried = self.recovery.bilinear(matrix[first], matrix[second]) @ self._covariances
-        added = ~matrix.any(axis=1)
+        added = np.count_nonzero(matrix, axis=1) == 0
         added[old.model.motion_order : new.model.motion_order] = True
         doubt = recovery.entry * (added[first] & added[second])
         bank._set_covariances(self._rows, carried + doubt[:, :, None])

@@ -2,6 +2,7 @@
 
 import logging
 from collections import Counter
+from typing import SupportsInt
 
 from augtrack_ros.tracking.frame import MAX_COORDINATE, MAX_DETECTIONS, MAX_ID_LENGTH
 
@@ -42,7 +43,7 @@ class Faults:
     def __init__(self) -> None:
         self.counts: Counter[str] = Counter()
 
-    def add(self, cause: str, count: int = 1, detail: str = "") -> None:
+    def add(self, cause: str, count: SupportsInt = 1, detail: str = "") -> None:
         if not count:
             return
         if cause not in self.counts:

@@ -8,6 +8,7 @@ A detection outside the gate is held back. Three in a row are told apart by thei
 - scattered: a burst of wrong values, ignored until it has lasted long enough to be the noise.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +17,8 @@ from augtrack_ros.tracking.columns import PerTrack, squared_length
 from augtrack_ros.tracking.smoother import Residuals, Smoother
 
 HELD = 3
+_MOST_PATIENCE = 6
+_FALSE_ALARM_RATE = 0.002  # above this, a track is one that has outliers
 _LONGEST_BURST = 8
 _LEAST_SAMPLES = 3
 _ROUNDING = 1e-10  # of a coordinate: the least noise assumed
@@ -41,12 +44,21 @@ class Gate(PerTrack):
         self._positions = self.column("_positions", 0.0, HELD, axes)
         self._innovations = self.column("_innovations", 0.0, HELD, axes)
         self._history = self.column("_history", 0)  # a bit for each detection; 1 is an outlier
+        self._false_alarms = self.column("_false_alarms", 0)
         self._suspicious = False
 
     def outliers(
-        self, measured: np.ndarray, residuals: Residuals, hit: np.ndarray | None, width: float
+        self,
+        measured: np.ndarray,
+        residuals: Residuals,
+        hit: np.ndarray | None,
+        width: float,
+        gaps: Callable[[np.ndarray], np.ndarray],
     ) -> np.ndarray | None:
-        """Mark the detections to hold back, or return None if there are none."""
+        """Mark the detections to hold back, or return None if there are none.
+
+        `gaps` gives, for some rows, the frames since each track's previous detection.
+        """
         smoother = self._smoother
         distances = np.add.reduce(residuals.squares)
         limits = np.maximum.reduce(smoother.noise) * (width * width * residuals.slack)
@@ -56,7 +68,8 @@ class Gate(PerTrack):
 
         rows = np.flatnonzero(outside)
         samples = smoother.samples[rows]
-        limits = limits[rows] * (1 + 8 / np.maximum(samples, 1))
+        # The longer a track has coasted, the less its prediction counts against a detection.
+        limits = limits[rows] * (1 + 8 / np.maximum(samples, 1)) * gaps(rows) ** 2
         limits += _ROUNDING**2 * squared_length(measured[:, rows])
         outside[rows] = (samples >= _LEAST_SAMPLES) & (distances[rows] > limits)
 
@@ -64,10 +77,11 @@ class Gate(PerTrack):
         rows = np.flatnonzero(self._history & 1)
         innovations = residuals.innovations[:, rows]
         from_last = squared_length(innovations - self._innovations[-1][:, rows])
-        outside[rows] |= 4 * from_last < squared_length(innovations)
+        outside[rows] |= (4 * from_last < squared_length(innovations)) & (gaps(rows) < HELD)
 
         history = (self._history << 1 | outside) & (1 << _LONGEST_BURST) - 1
         self._history = history if hit is None else np.where(hit, history, self._history)
+        self._false_alarms += (self._history & 3 == 2) & (True if hit is None else hit)
         self._suspicious = bool(np.count_nonzero(self._history))
         return outside if np.count_nonzero(outside) else None
 
@@ -94,7 +108,8 @@ class Gate(PerTrack):
         # Frames that were held up and stamped together look like a change, and are none.
         spread_out = times - self._times[0, rows] > self._smoother.period
         history = self._history[rows] * spread_out
-        in_a_row = history & 0b111 == 0b111
+        run = (1 << self._patience(rows)) - 1
+        in_a_row = history & run == run
         size = squared_length(third)
         noise = width * width * np.maximum.reduce(self._smoother.noise[:, rows])
         noise += _ROUNDING**2 * squared_length(measured[:, rows])
@@ -111,6 +126,17 @@ class Gate(PerTrack):
         noisier = (alternating | every_other | lasting) & ~(jumped | manoeuvred)
         self._history[rows[jumped | manoeuvred | noisier]] = 0
         return Changes(rows[jumped], rows[manoeuvred], rows[noisier])
+
+    def _patience(self, rows: np.ndarray) -> np.ndarray:
+        """The outliers in a row that it takes to overrule each track.
+
+        Where outliers keep proving false they also come in runs, as from multipath. Such a track
+        waits longer, as far as its design can coast.
+        """
+        hits, memory = self._smoother.hits[rows], self._smoother.memory
+        wary = self._false_alarms[rows] > np.maximum(1, hits * _FALSE_ALARM_RATE)
+        coasting = round(2 * memory / self._smoother.motion_order)
+        return np.where(wary, min(max(coasting, HELD), _MOST_PATIENCE), HELD)
 
     def apply(self, changes: Changes) -> None:
         """Make the tracks follow the outliers that proved real."""

@@ -15,6 +15,7 @@ from augtrack_ros.tracking.plan import Plan
 from augtrack_ros.tracking.roster import FOREVER, Roster
 from augtrack_ros.tracking.smoother import Smoother
 
+_LEAST_CURVE = 3.5  # frames for which a coasting track follows its curve, however doubtful
 _TENTATIVE_MISSES = 2  # frames that an unconfirmed track may miss
 
 
@@ -73,8 +74,8 @@ class Population(PerTrack):
     def retire(self, stamp: int, tick: Tick, timeout: float, published: int) -> None:
         """End the tracks unseen for too long, and remove those whose output is `published`."""
         roster, period = self.roster, self.plan.period
-        straight_after = period * (max(self.config.lag, 0) + 2 / (1 - self.plan.shared.pole))
-        soonest = min(timeout, straight_after) * NANOSECONDS
+        lag = max(self.config.lag, 0)
+        soonest = min(timeout, (lag + _LEAST_CURVE) * period) * NANOSECONDS
         if roster.all_named and stamp - self._oldest_sighting <= soonest:
             return
         unseen = (stamp - roster.seen) / NANOSECONDS
@@ -85,6 +86,9 @@ class Population(PerTrack):
             roster.end(rows, np.where(roster.confirmed[rows], last, published))
             if not roster.live:
                 self._association.forget_labels()
+        # A curve is followed for about as long as it was watched.
+        watched = np.minimum(self.position.hits / 2, 2 * self.position.memory)
+        straight_after = period * (lag + np.maximum(watched, _LEAST_CURVE))
         crossing = (unseen > straight_after) & (unseen - tick.stamped.seconds <= straight_after)
         if len(rows := np.flatnonzero(crossing)):
             for smoother in self.smoothers():
@@ -105,13 +109,13 @@ class Population(PerTrack):
         rows = matches.of_tracks
         self.detections = rows if tick else np.concatenate([self.detections[:known], rows[known:]])
         hit = None if matches.complete else rows >= 0
-        self._note_sightings(frame, matches, hit)
 
         measured = _gather(frame.positions, matches, self.axes)
         if tick:
             self.pacing.observe(tick, measured, hit)
         accepted, changes = self._correct_positions(frame.stamp, measured, hit, known, not tick)
         self._correct_attributes(frame, matches, accepted, not tick)
+        self._note_sightings(frame, matches, hit)
         if changes:
             self._follow(changes)
 
@@ -167,8 +171,12 @@ class Population(PerTrack):
         """Return which detections passed the gate, and the tracks that outliers overrule."""
         position, width = self.position, self.config.outlier_gate
         residuals = position.compare(measured, hit)
+
+        def gaps(rows: np.ndarray) -> np.ndarray:
+            return np.maximum((stamp - self.roster.seen[rows]) / NANOSECONDS / self.plan.period, 1)
+
         changes = None
-        outliers = width and self._gate.outliers(measured, residuals, hit, width)
+        outliers = width and self._gate.outliers(measured, residuals, hit, width, gaps)
         if isinstance(outliers, np.ndarray):
             rows = np.flatnonzero(outliers)
             self._faults.add("outlier", len(rows))

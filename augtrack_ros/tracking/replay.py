@@ -29,7 +29,7 @@ def track_recording(
     tracker = Tracker(config)
     chunk: list[Tracks] = []
     rows = 0
-    for tracks in _outputs(tracker, recording, progress):
+    for tracks in outputs_of(tracker, recording, progress):
         full = rows >= _CHUNK_ROWS or len(chunk) >= _CHUNK_FRAMES
         if chunk and (full or _layout(tracks) != _layout(chunk[0])):
             yield _joined(chunk)
@@ -42,9 +42,10 @@ def track_recording(
         counts.update(tracker.counts)
 
 
-def _outputs(
-    tracker: Tracker, recording: Recording, progress: Callable[[int], object] | None
+def outputs_of(
+    tracker: Tracker, recording: Recording, progress: Callable[[int], object] | None = None
 ) -> Iterator[Tracks]:
+    """Every output that has tracks, to the very end."""
     for frame in recording:
         if len(tracks := tracker.update_frame(frame)):
             yield tracks

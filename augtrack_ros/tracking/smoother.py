@@ -49,6 +49,11 @@ class Smoother(PerTrack):
     def period(self) -> float:
         return self._banks[0][0].recovery.design.period
 
+    @property
+    def memory(self) -> float:
+        """The time constant of the quickest axis, in frames."""
+        return 1 / (1 - min(bank.recovery.pole for bank, _ in self._banks))
+
     def redesign(self, recoveries: Sequence[Recovery]) -> None:
         homes = {
             axis: (bank, index) for bank, axes in self._banks for index, axis in enumerate(axes)
@@ -119,8 +124,9 @@ class Smoother(PerTrack):
             bank.refit(rows, ages, positions[:, axes])
 
     def calm(self, rows: np.ndarray) -> None:
+        noise = np.where(self.samples[rows] > 0, self.noise[:, rows], np.inf)
         for bank, axes in self._banks:
-            bank.calm(rows, self.noise[:, rows][axes])
+            bank.calm(rows, noise[axes])
 
     def read(self, frames: float) -> tuple[np.ndarray, np.ndarray]:
         """The value and two derivatives `frames` periods ahead, (3, axes, tracks), and the

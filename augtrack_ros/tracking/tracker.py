@@ -2,7 +2,9 @@
 
 from collections import Counter
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from augtrack_ros.config import TrackerConfig
 from augtrack_ros.design.observer import Design
@@ -14,6 +16,9 @@ from augtrack_ros.tracking.plan import check_designs, make_plan
 from augtrack_ros.tracking.population import Population
 from augtrack_ros.tracking.roster import Roster
 from augtrack_ros.tracking.screening import to_frame, usable_rows
+
+if TYPE_CHECKING:
+    from augtrack_ros.tuning.online import AutoTuner
 
 _STAND_IN_PERIOD = 0.04  # until one is measured; a track with one detection does not depend on it
 
@@ -36,6 +41,7 @@ class Tracker:
         plan = make_plan(config, config.sample_period or _STAND_IN_PERIOD)
         self._population = Population(2, config, plan, Roster(), self._faults)
         self._frame_id = ""
+        self._tuner: AutoTuner | None = None
         self.reset()
 
     def update(
@@ -83,6 +89,7 @@ class Tracker:
         """Raise the ConfigError that `configure` would, and change nothing."""
         if period := self._clock.period_for(config):
             check_designs(config, period, self.config)
+        _new_tuner(config)  # so that its imports are paid for here, and not between two frames
 
     def configure(self, config: TrackerConfig) -> None:
         """Change any setting. Live tracks carry on under the new design with no jump."""
@@ -165,7 +172,20 @@ class Tracker:
             self._replace_population(frame.positions.shape[1])
             self._frame_id = frame.frame_id
         self._population.absorb(frame, self._usable_rows(frame), tick)
-        return self._output.push(frame, self._population, self._clock.period is not None)
+        tracks = self._output.push(frame, self._population, self._clock.period is not None)
+        if self._tuner is not None:
+            self._auto_tune(self._tuner, frame)
+        return tracks
+
+    def _auto_tune(self, tuner: "AutoTuner", frame: Frame) -> None:
+        population = self._population
+        rows = np.flatnonzero((population.detections >= 0) & population.roster.confirmed)
+        rows = rows[: tuner.WATCHED_TRACKS]
+        if len(rows):
+            positions = frame.positions[population.detections[rows]]
+            tuner.watch(frame.stamp, population.roster.serials[rows], positions)
+        if self.period and (better := tuner.step(self.config, self.period)):
+            self._replan(better)
 
     def _join(self, frame: Frame) -> Tracks | None:
         self._faults.add("repeated_stamp")
@@ -181,7 +201,7 @@ class Tracker:
         self._population.absorb(frame, self._usable_rows(frame), None)
         return self._output.join(frame, self._population, first_new_key)
 
-    def _usable_rows(self, frame: Frame) -> Any:
+    def _usable_rows(self, frame: Frame) -> np.ndarray | None:
         return usable_rows(frame, self.config.min_score, self._faults)
 
     def _within_limits(self, frame: Frame) -> bool:
@@ -201,9 +221,19 @@ class Tracker:
         if plan.refusal and self._clock.period:
             self._faults.add("design_reduced", detail=plan.refusal)
         self._population.configure(config, plan)
+        self._tuner = (self._tuner or _new_tuner(config)) if config.auto_tune else None
 
     def _replace_population(self, axes: int) -> None:
         self._output.close(self._population)
         old = self._population
         roster = Roster(old.roster.next_key, old.roster.next_id)
         self._population = Population(axes, old.config, old.plan, roster, self._faults)
+        self._tuner = _new_tuner(old.config)
+
+
+def _new_tuner(config: TrackerConfig) -> "AutoTuner | None":
+    if not config.auto_tune:
+        return None
+    from augtrack_ros.tuning.online import AutoTuner  # scipy.signal is slow to import
+
+    return AutoTuner()
