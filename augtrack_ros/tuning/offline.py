@@ -14,7 +14,8 @@ from augtrack_ros.tuning.series import SHORTEST_RUN, Run, Sightings, runs_of
 
 MOST_FRAMES = 40_000  # of all runs together; more would not change the choice
 _FURTHER_LAGS = 4
-_CLEAR_GAIN = 0.1
+# The reference follows bursts that the gate rightly drops, so only a gross difference counts.
+_CLEAR_GAIN = 0.5
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ Result = TypeVar("Result")
 Work = Generator[None, None, Result]  # yields between small steps, so a live tracker can pause it
 
 _ORDERS = (2, 3)
-_BLOCK = 5  # frames
+_BLOCK = 8  # frames
 _FOLDS = 3
 _BANDWIDTHS = 2.0 ** np.arange(2, -7.1, -0.5)  # radians per frame
 _CONDITION = 1e11  # the largest penalty that leaves the solution some digits

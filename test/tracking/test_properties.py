@@ -6,7 +6,7 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from augtrack_ros import ConfigError, Tracker, TrackerConfig
+from augtrack_ros import ConfigError, Tracker
 
 DESIGNS = st.fixed_dictionaries(
     {},
