@@ -137,13 +137,14 @@ def _sustain(
     frames = round(20 * effort / scene.period)
     stream = list(islice(messages(sent_type, scene), frames + LAG))
     stamps = [stamp for stamp, _ in stream[:frames]]
-    with beside_tracker() as (node, _):
+    with beside_tracker() as (node, process):
         link = Link(node, "/tracker", sent_type, topic, heard_type)
-        started = time.perf_counter()
+        started, before = time.perf_counter(), _processor_seconds(process.pid)
         for index, (_, data) in enumerate(stream):
             link.listen(started + index * scene.period)
             link.send(data)
         link.listen(time.perf_counter() + 5, stamps[-1])
+        load = (_processor_seconds(process.pid) - before) / (frames * scene.period)
     delays = [
         link.heard[stamp] - sent
         for stamp, sent in zip(stamps, link.sent[LAG:], strict=True)
@@ -153,7 +154,7 @@ def _sustain(
     lost = frames - len(delays)
     result = Result(
         f"the node: {work}, {sent_type.rpartition('/')[2]} in, `~/{topic}` out",
-        f"{typical}; 99th percentile {worst}",
+        f"{typical}; 99th percentile {worst}; {load:.0%} of a core",
         outcome=f"{lost:,} of {frames:,} frames lost",
         target="none lost",
         met=not lost,

@@ -32,10 +32,12 @@ def draw(path: Path, effort: float) -> None:
     for label, times in milliseconds.items():
         axes.loglog(_TRACKS[: len(times)], times, _LINES[label][2], label=label, markersize=4)
     axes.axhline(1e3 / 30, color="gray", linewidth=0.8)
-    axes.annotate("a frame at 30 Hz", (1, 1e3 / 30), va="top", color="gray")
+    axes.annotate(
+        "a frame at 30 Hz", (1, 1e3 / 30), (0, -14), textcoords="offset points", color="gray"
+    )
     axes.set(xlabel="tracks", ylabel="median time a frame (ms)")
     axes.set_xticks(_TRACKS, [f"{tracks:,}" for tracks in _TRACKS])
     axes.yaxis.set_major_formatter("{x:g}")
     axes.grid(alpha=0.3)
-    axes.legend(loc="lower right", fontsize="small")
+    axes.legend(loc="upper left", labelspacing=0.2, fontsize="small")
     figure.savefig(path, dpi=100)
