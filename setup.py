@@ -18,7 +18,7 @@ setup(
     install_requires=["numpy>=1.21", "scipy>=1.8", "PyYAML>=5.4", "pandas>=1.3", "tqdm"],
     extras_require={
         "ros": ["ros-rclpy[fastrtps]", "ros-common-interfaces"],
-        "bags": ["rosbags>=0.10"],
+        "bags": ["rosbags>=0.11"],
         "plot": ["matplotlib>=3.5"],
         # launch_testing's plugin fails with pytest 8 on Humble and Jazzy.
         "test": ["pytest<8", "hypothesis", "mpmath", "motmetrics"],
