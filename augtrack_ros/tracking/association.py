@@ -51,29 +51,45 @@ class Association:
                 return matches
 
         rows = np.arange(len(frame.positions)) if usable is None else usable
-        of_tracks = np.full(len(roster), -1)
-        names: list[Hashable]
+        new_named, nameless = _NO_ROWS, rows
         if ids is None:
-            named, names, nameless = _NO_ROWS, [], rows
-        else:
-            named, names, nameless = self._sort_ids(frame, ids, rows, config.association == "auto")
-
-        tracks = roster.rows_of(names)
-        known = tracks >= 0
-        of_tracks[tracks[known]] = named[known]
-        new_named = self._short_enough(ids, named[~known]) if ids is not None else _NO_ROWS
-        if len(nameless):
-            if ids is None:
+            of_tracks = np.full(len(roster), -1)
+            if len(rows):
                 self._go_by_position(np.flatnonzero(roster.named & (roster.ended == FOREVER)))
+        elif (by_number := self._by_number(ids, rows)) is not None:
+            of_tracks, nameless = by_number, _NO_ROWS
+        else:
+            of_tracks, new_named, nameless = self._by_id(frame, ids, rows, config)
+        if len(nameless):
             nameless = self._by_position(frame, nameless, of_tracks, config, period)
-            return Matches(of_tracks, new_named, nameless)
 
-        complete = np.count_nonzero(known) == len(roster)
+        found = int(np.count_nonzero(of_tracks >= 0))
+        complete = found == len(roster)
         in_order = complete and _same(of_tracks, np.arange(len(frame.positions)))
-        matches = Matches(of_tracks, new_named, _NO_ROWS, bool(complete), bool(in_order))
-        if ids is not None and np.count_nonzero(known) == len(ids):
+        matches = Matches(of_tracks, new_named, nameless, complete, in_order)
+        if ids is not None and roster.all_named and found == len(ids):
             self._last = roster.version, ids.copy(), matches
         return matches
+
+    def _by_number(self, ids: np.ndarray, rows: np.ndarray) -> np.ndarray | None:
+        """Each track's detection, in the common case of distinct integer ids that are all known."""
+        tracks = self._roster.rows_of_numbers(ids[rows]) if ids.dtype.kind in "iu" else None
+        if tracks is None:
+            return None
+        of_tracks = np.full(len(self._roster), -1)
+        of_tracks[tracks] = rows
+        return of_tracks if np.count_nonzero(of_tracks >= 0) == len(rows) else None
+
+    def _by_id(
+        self, frame: Frame, ids: np.ndarray, rows: np.ndarray, config: TrackerConfig
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Each track's detection, the rows with new ids, and the rows without any."""
+        named, names, nameless = self._sort_ids(frame, ids, rows, config.association == "auto")
+        tracks = self._roster.rows_of(names)
+        known = tracks >= 0
+        of_tracks = np.full(len(self._roster), -1)
+        of_tracks[tracks[known]] = named[known]
+        return of_tracks, self._short_enough(ids, named[~known]), nameless
 
     def _sort_ids(
         self, frame: Frame, ids: np.ndarray, rows: np.ndarray, notice_labels: bool

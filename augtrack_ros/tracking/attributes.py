@@ -9,6 +9,8 @@ from augtrack_ros.tracking.frame import MAX_COORDINATE
 from augtrack_ros.tracking.recovery import Recovery
 from augtrack_ros.tracking.smoother import Smoother
 
+FLIP_ANGLE = np.pi / 2
+UNIT_TOLERANCE = 1e-2
 _FLIPS_TO_BELIEVE = 5
 
 
@@ -17,6 +19,7 @@ class Attribute(Smoother):
 
     def __init__(self, recovery: Recovery, axes: int, faults: Faults) -> None:
         super().__init__([recovery] * axes)
+        self.width = axes  # of a detection's value
         self._faults = faults
 
     def absorb(
@@ -54,48 +57,59 @@ class Orientations(Attribute):
     """Filters the sum of the rotations from each detection to the next.
 
     That sum has no wrap-around, is a ramp for any steady spin, and its rate is the angular
-    velocity in the fixed frame. The last detection, `_anchor`, ties it to an orientation.
+    velocity in the fixed frame. The last detection, `anchor`, ties it to an orientation.
     """
 
     def __init__(self, recovery: Recovery, faults: Faults) -> None:
         super().__init__(recovery, 3, faults)
-        self._anchor = self.column("_anchor", quaternions.IDENTITY, 4)
-        self._anchor_angles = self.column("_anchor_angles", 0.0, 3)
+        self.width = 4
+        self.anchor = self.column("anchor", quaternions.IDENTITY, 4)
+        self.anchor_angles = self.column("anchor_angles", 0.0, 3)
         self._flips = self.column("_flips", 0)
 
     def absorb(
         self, measured: np.ndarray, hit: np.ndarray | None, at_rest: bool, joining: bool
     ) -> None:
+        if self.is_unflipped and not np.count_nonzero(measured != self.anchor):
+            # Most detectors fill in one orientation for good.
+            super().absorb(self.anchor_angles, hit, at_rest, joining)
+            return
         measured, hit = self._normalised(measured, hit)
-        turned = quaternions.multiply(measured, self._anchor * quaternions.CONJUGATE)
-        angles = self._anchor_angles + quaternions.to_rotation_vectors(turned)
+        turned = quaternions.multiply(measured, self.anchor * quaternions.CONJUGATE)
+        angles = self.anchor_angles + quaternions.to_rotation_vectors(turned)
 
         predicted = self.predicted()
-        far = squared_length(angles - predicted) > (np.pi / 2) ** 2
-        if np.count_nonzero(far) or np.count_nonzero(self._flips):
+        far = squared_length(angles - predicted) > FLIP_ANGLE**2
+        if np.count_nonzero(far) or not self.is_unflipped:
             seen = self.hits > 0 if hit is None else hit & (self.hits > 0)
             self._flips[seen & ~far] = 0
             rows = np.flatnonzero(seen & far)
             measured[:, rows], angles[:, rows] = self._unflipped(rows, measured, predicted)
 
         # Keeping to one sign spares the output the jumps from q to −q.
-        measured *= np.copysign(1.0, np.add.reduce(measured * self._anchor))
+        measured *= np.copysign(1.0, np.add.reduce(measured * self.anchor))
         if hit is not None:
-            measured = np.where(hit, measured, self._anchor)
-            angles = np.where(hit, angles, self._anchor_angles)
-        self._anchor, self._anchor_angles = measured, angles
+            measured = np.where(hit, measured, self.anchor)
+            angles = np.where(hit, angles, self.anchor_angles)
+        self.anchor, self.anchor_angles = measured, angles
         super().absorb(angles, hit, at_rest, joining)
+
+    @property
+    def is_unflipped(self) -> bool:
+        return not np.count_nonzero(self._flips)
 
     def at(self, angles: np.ndarray, rows: np.ndarray | slice = slice(None)) -> np.ndarray:
         """The orientations, (4, rows), for filtered `angles`."""
-        beyond = quaternions.from_rotation_vectors(angles - self._anchor_angles[:, rows])
-        return quaternions.multiply(beyond, self._anchor[:, rows])
+        beyond, anchor = angles - self.anchor_angles[:, rows], self.anchor[:, rows]
+        if not np.count_nonzero(beyond):
+            return anchor.copy()
+        return quaternions.multiply(quaternions.from_rotation_vectors(beyond), anchor)
 
     def _normalised(
         self, measured: np.ndarray, hit: np.ndarray | None
     ) -> tuple[np.ndarray, np.ndarray | None]:
         lengths = np.hypot.reduce(measured)
-        unit = np.abs(lengths - 1) < 1e-2
+        unit = np.abs(lengths - 1) < UNIT_TOLERANCE
         if np.count_nonzero(unit) == len(unit):
             return measured / lengths, hit
         good = (lengths > 1e-9) & (lengths < MAX_COORDINATE)

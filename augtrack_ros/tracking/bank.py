@@ -1,6 +1,7 @@
 """The filters of one design, for some axes of every track, advanced together."""
 
 import numpy as np
+from scipy.linalg.blas import dger
 
 from augtrack_ros.tracking.clock import Tick
 from augtrack_ros.tracking.columns import PerTrack
@@ -24,6 +25,10 @@ class Bank(PerTrack):
         self._hits_to_settle = self.column("_hits_to_settle", 0)
         self._rows = np.zeros(0, int)
         self._covariances = np.zeros((*recovery.entry.shape, 0))
+
+    @property
+    def is_settled(self) -> bool:
+        return not len(self._rows)
 
     def take(self, rows: np.ndarray) -> None:
         slots = self._slots()[rows]
@@ -71,21 +76,24 @@ class Bank(PerTrack):
         if not len(self._rows):
             return steady, steady
         spreads = np.full((2, self.states.shape[-1]), steady)
-        row = self.recovery.model.measurement @ self.recovery.cross
-        spreads[:, self._rows] = 1 + np.maximum(row @ self._covariances, 0)
+        disturbed = 1 + np.abs(self.recovery.spread @ self._covariances)
+        spreads[0][self._rows], spreads[1][self._rows] = disturbed
         return spreads[0], spreads[1]
 
     def correct(self, innovations: np.ndarray, hit: np.ndarray | None = None) -> None:
         """Take (axes, tracks) innovations, which are zero where `hit` is false."""
         fixed = self.recovery.design.state_gain
         if not len(self._rows):
-            self.states += fixed[:, None, None] * innovations
+            # BLAS adds the outer product in place; NumPy would first build it.
+            flat = self.states.reshape(len(fixed), -1)
+            flat = dger(1.0, innovations.ravel(), fixed, a=flat.T, overwrite_a=True).T
+            self.states = flat.reshape(self.states.shape)
             return
         rows = self._rows
         taken = np.ones(len(rows), bool) if hit is None else hit[rows]
-        gains = np.empty((len(fixed), self.states.shape[-1]))
-        gains[:] = fixed[:, None]
-        gains[:, rows], lost = self._kalman_gains(taken)
+        kalman, lost = self._kalman_gains(taken)
+        # Slot -1, of the settled tracks, is the fixed gain.
+        gains = np.concatenate([kalman, fixed[:, None]], axis=1).take(self._slots(), axis=1)
         if lost.any():
             restarted = rows[lost]
             self.begin(restarted, (self.predicted() + innovations)[:, restarted])
@@ -93,16 +101,19 @@ class Bank(PerTrack):
         self.states += gains[:, None, :] * innovations
 
         self._hits_to_settle[rows] -= taken
-        waiting = np.flatnonzero(self._hits_to_settle[rows])
-        if len(waiting) < len(rows):
-            self._rows = rows[waiting]
+        self._release_settled()
+
+    def _release_settled(self) -> None:
+        waiting = np.flatnonzero(self._hits_to_settle[self._rows] > 0)
+        if len(waiting) < len(self._rows):
+            self._rows = self._rows[waiting]
             self._covariances = self._covariances.take(waiting, axis=-1)
 
     def _kalman_gains(self, taken: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Update the covariances; return the gains, and which tracks had coasted too far."""
         first, second = self.recovery.upper
         crosses = self.recovery.cross @ self._covariances
-        spreads = 1 + np.maximum(self.recovery.model.measurement @ crosses, 0)
+        spreads = 1 + np.abs(self.recovery.model.measurement @ crosses)
         gains = crosses[0] * (taken / spreads[0])
         # Joseph's form, J P Jᵀ + L Lᵀ, written as P − L uᵀ − u Lᵀ. It holds for any gain L.
         crosses -= gains * (0.5 * spreads[:, None])
@@ -118,7 +129,10 @@ class Bank(PerTrack):
         """Start tracks from one detection each."""
         self.states[:, :, rows] = 0
         self.states[0][:, rows] = positions
-        if not at_rest:
+        if at_rest:
+            self._hits_to_settle[rows] = 0
+            self._release_settled()
+        else:
             self._set_covariances(rows, self.recovery.first[:, None])
 
     def shift(self, rows: np.ndarray, offsets: np.ndarray) -> None:
@@ -161,14 +175,14 @@ class Bank(PerTrack):
         self._covariances[0][np.ix_(higher, slots[doubtful])] += discarded[:, doubtful]
 
     def read(self, frames: float) -> tuple[np.ndarray, np.ndarray]:
-        """Position, velocity and acceleration `frames` periods ahead, as (3, axes, tracks), and
-        the variances of the first two over that of the noise, as (2, tracks) or (2, 1)."""
+        """Position, velocity and any acceleration `frames` periods ahead, as (rows, axes, tracks),
+        and the variances of the first two over the noise's, as (2, tracks) or (2, 1)."""
         rows, variance_rows, variances = self.recovery.reading(frames)
         shape = self.states.shape
-        values = np.dot(rows, self.states.reshape(shape[0], -1)).reshape(3, *shape[1:])
+        values = np.dot(rows, self.states.reshape(shape[0], -1)).reshape(len(rows), *shape[1:])
         if len(self._rows):
-            variances = np.repeat(variances, shape[-1], axis=1)
-            variances[:, self._rows] = np.abs(variance_rows @ self._covariances[1])
+            disturbed = np.abs(variance_rows @ self._covariances[1])
+            variances = np.concatenate([disturbed, variances], axis=1).take(self._slots(), axis=1)
         return values, variances
 
     def redesigned(self, recovery: Recovery, sources: list[tuple["Bank", int]]) -> "Bank":
@@ -208,7 +222,7 @@ class Bank(PerTrack):
         settled = rows[self._hits_to_settle[rows] == 0]
         self._hits_to_settle[rows] = self.recovery.settling_hits
         if len(settled):
-            for state in np.flatnonzero(self.recovery.kept == 0):
+            for state in self.recovery.forgotten:
                 self.states[state][:, settled] = 0
             added = np.repeat(covariances[:, :, None], len(settled), axis=-1)
             self._rows = np.concatenate([self._rows, settled])

@@ -9,7 +9,7 @@ from augtrack_ros.tracking.faults import Faults
 from augtrack_ros.tracking.frame import NANOSECONDS, Frame
 from augtrack_ros.tracking.period import PeriodEstimate
 
-_ROUNDING = 1e-4  # of a period: stamps written to a microsecond are still regular
+ROUNDING = 3e-4  # of a period: stamps written to a microsecond are still regular
 _JITTER = 0.02  # of a period: below this it does not matter whether stamps are true
 _LATE_RUN = 10  # this many slightly late frames in a row mean that the clock was set back
 
@@ -63,7 +63,7 @@ class Clock:
     def timeout(self) -> float:
         period = max(self.period or 0.0, self._estimate.period or 0.0)
         timeout = self._config.track_timeout
-        return timeout if timeout >= 2 * period * (1 - _ROUNDING) else min(5 * period, 1e9)
+        return timeout if timeout >= 2 * period * (1 - ROUNDING) else min(5 * period, 1e9)
 
     def restamp(self, frame: Frame) -> Frame:
         """The frame with its time of arrival, from the second zero stamp in a row.
@@ -107,7 +107,7 @@ class Clock:
         period, measured = self._follow_estimate()
 
         frames = max(1, round(interval / period))
-        on_time = abs(interval - frames * period) <= _ROUNDING * period
+        on_time = abs(interval - frames * period) <= ROUNDING * period
         stamped = Step(frames * period if on_time else interval, frames)
 
         arrivals = self._estimate.frames(interval)

@@ -1,6 +1,6 @@
 """Tunes on a recording. The tracker sorts its detections into tracks, and tries the finalists."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import islice
@@ -9,8 +9,8 @@ import numpy as np
 
 from augtrack_ros.config import TrackerConfig
 from augtrack_ros.errors import InputError
+from augtrack_ros.tracking.frame import Tracks
 from augtrack_ros.tracking.recording import Recording
-from augtrack_ros.tracking.replay import outputs_of
 from augtrack_ros.tracking.tracker import Tracker
 from augtrack_ros.tuning.offline import MOST_FRAMES, Tuning, tune
 from augtrack_ros.tuning.series import Sightings
@@ -42,7 +42,7 @@ def _sightings(
     tracker = Tracker(replace(config, lag=lag, auto_tune=False, outlier_gate=0))
     columns: list[tuple[np.ndarray, np.ndarray, np.ndarray]] = []
     rows = 0
-    for tracks in islice(outputs_of(tracker, recording), most_frames):
+    for tracks in islice(_outputs(tracker, recording), most_frames):
         assert tracks.source is not None
         seen = tracks.detections >= 0
         positions = tracks.source.positions[tracks.detections[seen]]
@@ -63,8 +63,13 @@ def _rehearse(sightings: Sightings, config: TrackerConfig) -> np.ndarray:
     order = np.argsort(sightings.stamps, kind="stable")
     recording = Recording.from_rows(sightings.stamps, sightings.positions, ids=sightings.tracks)
     tracker = Tracker(replace(config, auto_tune=False, association="id"))
-    for tracks in islice(outputs_of(tracker, recording), _REHEARSED_FRAMES):
+    for tracks in islice(_outputs(tracker, recording), _REHEARSED_FRAMES):
         seen = tracks.detections >= 0
         first = recording.bounds[np.searchsorted(recording.stamps, tracks.stamp or 0)]
         positions[order[first + tracks.detections[seen]]] = tracks.positions[seen]
     return positions
+
+
+def _outputs(tracker: Tracker, recording: Recording) -> Iterator[Tracks]:
+    yield from filter(len, map(tracker.update_frame, recording))
+    yield from filter(len, tracker.flush())

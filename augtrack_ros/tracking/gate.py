@@ -24,6 +24,11 @@ _LEAST_SAMPLES = 3
 _ROUNDING = 1e-10  # of a coordinate: the least noise assumed
 
 
+def least_limit(measured: np.ndarray) -> np.ndarray:
+    """The squared distance from (axes, ...) positions that rounding alone may explain."""
+    return _ROUNDING**2 * squared_length(measured)
+
+
 @dataclass
 class Changes:
     """Tracks whose outliers proved real, by row."""
@@ -45,7 +50,7 @@ class Gate(PerTrack):
         self._innovations = self.column("_innovations", 0.0, HELD, axes)
         self._history = self.column("_history", 0)  # a bit for each detection; 1 is an outlier
         self._false_alarms = self.column("_false_alarms", 0)
-        self._suspicious = False
+        self.suspicious = False
 
     def outliers(
         self,
@@ -63,14 +68,14 @@ class Gate(PerTrack):
         distances = np.add.reduce(residuals.squares)
         limits = np.maximum.reduce(smoother.noise) * (width * width * residuals.slack)
         outside = distances > limits
-        if not self._suspicious and not np.count_nonzero(outside):
+        if not self.suspicious and not np.count_nonzero(outside):
             return None
 
         rows = np.flatnonzero(outside)
         samples = smoother.samples[rows]
         # The longer a track has coasted, the less its prediction counts against a detection.
         limits = limits[rows] * (1 + 8 / np.maximum(samples, 1)) * gaps(rows) ** 2
-        limits += _ROUNDING**2 * squared_length(measured[:, rows])
+        limits += least_limit(measured[:, rows])
         outside[rows] = (samples >= _LEAST_SAMPLES) & (distances[rows] > limits)
 
         # Coasting widens the gate, and must not let in the rest of a jump.
@@ -82,7 +87,7 @@ class Gate(PerTrack):
         history = (self._history << 1 | outside) & (1 << _LONGEST_BURST) - 1
         self._history = history if hit is None else np.where(hit, history, self._history)
         self._false_alarms += (self._history & 3 == 2) & (True if hit is None else hit)
-        self._suspicious = bool(np.count_nonzero(self._history))
+        self.suspicious = bool(np.count_nonzero(self._history))
         return outside if np.count_nonzero(outside) else None
 
     def hold(
@@ -112,7 +117,7 @@ class Gate(PerTrack):
         in_a_row = history & run == run
         size = squared_length(third)
         noise = width * width * np.maximum.reduce(self._smoother.noise[:, rows])
-        noise += _ROUNDING**2 * squared_length(measured[:, rows])
+        noise += least_limit(measured[:, rows])
         drift, bend = squared_length(third - first), squared_length(first - 2 * second + third)
 
         level = np.maximum(drift, squared_length(third - second)) <= np.minimum(noise, size / 4)

@@ -1,6 +1,7 @@
 """Holds frames back by the lag, and reads the tracks out for each when it is due."""
 
 from collections import deque
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -57,6 +58,12 @@ class Output:
 
     def restart_time(self) -> None:
         self._era += 1
+
+    def skip(self, published: int, waiting: Iterable[Frame]) -> None:
+        """Regular frames have passed outside: later ones now wait in the same places."""
+        self._published = self._era, published
+        for instant, frame in zip(self._waiting, waiting, strict=True):
+            instant.frame = frame
 
     def drain(self) -> list[Tracks]:
         """What waits, after `close`."""
@@ -165,6 +172,8 @@ def nothing_due(time: float, axes: int) -> Tracks:
 def _shown(population: Population, stamp: int, wanted: np.ndarray | None) -> np.ndarray | None:
     """The rows to publish for a time, or None for all."""
     roster = population.roster
+    if roster.last_beginning <= stamp and roster.all_named and wanted is None:
+        return None
     shown = roster.began <= stamp
     if not roster.all_named:
         # Without an id, a long-unseen target has more likely left than not. It may yet return.

@@ -33,6 +33,10 @@ class Pacing(PerTrack):
     def counted(self) -> np.ndarray | None:
         return self._evidence > _THRESHOLD if self._any_counted else None
 
+    @property
+    def is_idle(self) -> bool:
+        return self._even_run > _PATIENCE
+
     def advance(self, tick: Tick) -> None:
         self.stamped_time += tick.stamped.seconds
         self.counted_time += tick.counted.seconds
@@ -48,7 +52,7 @@ class Pacing(PerTrack):
                 self._earlier[:] = self._latest[:] = np.nan
             self._even_run = 0
         self._even_run += 1
-        if self._even_run > _PATIENCE:
+        if self.is_idle:
             return
         newest = np.where(True if hit is None else hit, measured, np.nan)
         if before and self._even_run <= 3 and before.counted.seconds + tick.counted.seconds:

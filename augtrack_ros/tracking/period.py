@@ -85,6 +85,7 @@ def _whole_multiples(intervals: np.ndarray, ordered: np.ndarray) -> np.ndarray |
     fits = np.mean(np.abs(ratios - frames) < 0.2) > 0.9 and ratios.min() > 0.5
     # Bursts can look like multiples too, but of a kind that loss seldom gives: long, and never 2.
     like_loss = np.mean(frames > 2) < 0.1 or np.mean(frames == 2) > 0.1
+    like_loss |= np.mean(frames == 1) > 0.6 and frames.mean() < 3
     return frames if fits and like_loss else None
 
 

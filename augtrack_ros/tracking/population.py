@@ -4,7 +4,7 @@ import numpy as np
 
 from augtrack_ros.config import TrackerConfig
 from augtrack_ros.tracking.association import Association, Matches
-from augtrack_ros.tracking.attributes import Attribute, Orientations, Sizes
+from augtrack_ros.tracking.attributes import Orientations, Sizes
 from augtrack_ros.tracking.clock import Tick
 from augtrack_ros.tracking.columns import PerTrack
 from augtrack_ros.tracking.faults import Faults
@@ -47,6 +47,20 @@ class Population(PerTrack):
     @property
     def has_accelerations(self) -> bool:
         return self.position.motion_order > 2
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether a frame like the last would do nothing but run the fixed gain."""
+        return (
+            self.roster.all_named
+            and self.pacing.is_idle
+            and not self._gate.suspicious
+            and all(smoother.is_settled for smoother in self.smoothers())
+            and (self.orientation is None or self.orientation.is_unflipped)
+        )
+
+    def all_seen(self, stamp: int) -> None:
+        self.roster.seen[:] = self._oldest_sighting = stamp
 
     def configure(self, config: TrackerConfig, plan: Plan) -> None:
         if config.association != self.config.association:
@@ -114,6 +128,7 @@ class Population(PerTrack):
         if tick:
             self.pacing.observe(tick, measured, hit)
         accepted, changes = self._correct_positions(frame.stamp, measured, hit, known, not tick)
+        self._add_attributes(frame)
         self._correct_attributes(frame, matches, accepted, not tick)
         self._note_sightings(frame, matches, hit)
         if changes:
@@ -138,7 +153,7 @@ class Population(PerTrack):
             return matches
         rows = np.arange(len(roster), len(roster) + len(new))
         self.grow(len(new))
-        roster.began[rows] = frame.stamp
+        roster.begin(rows, frame.stamp)
         self._oldest_sighting = min(self._oldest_sighting, frame.stamp)
         named = min(len(matches.new_named), len(new))
         if named and frame.ids is not None:
@@ -151,9 +166,10 @@ class Population(PerTrack):
         roster = self.roster
         tracks = slice(None) if hit is None else np.flatnonzero(hit)
         rows = slice(None) if matches.in_order else matches.of_tracks[tracks]
-        roster.seen[tracks] = frame.stamp
         if hit is None:
-            self._oldest_sighting = frame.stamp
+            self.all_seen(frame.stamp)
+        else:
+            roster.seen[tracks] = frame.stamp
         if (classes := self._association.classes_of(frame)) is not None:
             roster.classes[tracks] = classes[rows]
             self.has_classes |= frame.classes is not None
@@ -191,25 +207,24 @@ class Population(PerTrack):
             position.begin(new, measured[:, known:], self.config.start == "rest")
         return hit, changes
 
+    def _add_attributes(self, frame: Frame) -> None:
+        """Orientations and sizes cost nothing until the stream has them."""
+        if frame.orientations is not None and len(frame.orientations) and self.orientation is None:
+            self.orientation = Orientations(self.plan.shared, self._faults)
+            self.orientation.grow(len(self.roster))
+        if frame.sizes is not None and len(frame.sizes):
+            sides = frame.sizes.shape[1]
+            if self.size is None or self.size.width != sides:
+                self.size = Sizes(self.plan.shared, sides, self._faults)
+                self.size.grow(len(self.roster))
+
     def _correct_attributes(
         self, frame: Frame, matches: Matches, hit: np.ndarray | None, joining: bool
     ) -> None:
-        if len(frame.positions):
-            if frame.orientations is not None and self.orientation is None:
-                self.orientation = Orientations(self.plan.shared, self._faults)
-                self.orientation.grow(len(self.roster))
-            sides = 0 if frame.sizes is None else frame.sizes.shape[1]
-            if sides and (self.size is None or len(self.size.noise) != sides):
-                self.size = Sizes(self.plan.shared, sides, self._faults)
-                self.size.grow(len(self.roster))
-        attribute: Attribute | None
-        for attribute, values, axes in (
-            (self.orientation, frame.orientations, 4),
-            (self.size, frame.sizes, len(self.size.noise) if self.size else 0),
-        ):
+        for attribute, values in (self.orientation, frame.orientations), (self.size, frame.sizes):
             if attribute is not None:
                 given = np.zeros(len(self.roster), bool) if values is None else hit
-                measured = _gather(values, matches, axes)
+                measured = _gather(values, matches, attribute.width)
                 attribute.absorb(measured, given, self.config.start == "rest", joining)
 
     def _follow(self, changes: Changes) -> None:
@@ -220,7 +235,7 @@ class Population(PerTrack):
             roster, count = self.roster, len(self.roster)
             self.take(np.concatenate([np.arange(count), rows]))
             roster.rekey(len(rows))
-            roster.began[rows] = self._gate.stamps[0, rows]
+            roster.begin(rows, self._gate.stamps[0, rows])
             roster.ended[count:] = roster.began[rows] - 1
         self._gate.apply(changes)
         for attribute in self.smoothers()[1:]:

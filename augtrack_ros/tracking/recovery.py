@@ -49,10 +49,11 @@ class Recovery:
 
         # A track leaves the fixed gain without the states that hold little but amplified noise.
         useless = (np.diag(predicted[0]) > _USELESS_VARIANCE) * self._interference
-        self.kept = self._interference - useless
-        self.kept[: model.motion_order] = 1
+        kept = self._interference - useless
+        kept[: model.motion_order] = 1
+        self.forgotten = np.flatnonzero(kept == 0).tolist()
         self.entry, self.entry_on_miss = (
-            self.pack(covariances * np.outer(self.kept, self.kept) + np.diag(1e4 * useless))
+            self.pack(covariances * np.outer(kept, kept) + np.diag(1e4 * useless))
             for covariances in (steady, predicted)
         )
 
@@ -73,6 +74,11 @@ class Recovery:
         """The matrix that gives P Cᵀ from a packed P."""
         identity = np.eye(self.model.order)
         return self.bilinear(identity, np.broadcast_to(self.model.measurement, identity.shape))
+
+    @cached_property
+    def spread(self) -> np.ndarray:
+        """The row that gives C P Cᵀ from a packed P."""
+        return self.model.measurement @ self.cross
 
     @cached_property
     def prior(self) -> np.ndarray:
@@ -158,10 +164,10 @@ class Recovery:
         return 0.1 / max(deviation, 0.5)
 
     def _reading(self, frames: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """For `frames` periods ahead: the rows that give position, velocity and acceleration;
+        """For `frames` periods ahead: the rows that give position, velocity and any acceleration;
         those that give the first two's variances; and these variances when settled."""
         motion = self.model.motion_transition(frames * self.design.period)[:3]
-        rows = np.zeros((3, self.model.order))
+        rows = np.zeros((max(len(motion), 2), self.model.order))
         rows[: len(motion), : self.model.motion_order] = motion
         variances = self.bilinear(rows[:2], rows[:2])
         return rows, variances, (variances @ self.steady_noise)[:, None]

@@ -9,10 +9,11 @@ import numpy as np
 from augtrack_ros.config import TrackerConfig
 from augtrack_ros.tracking.frame import Tracks
 from augtrack_ros.tracking.recording import Recording, TrackRows
-from augtrack_ros.tracking.tracker import Tracker
+from augtrack_ros.tracking.stretch import StretchTracker
 
 _CHUNK_ROWS = 50_000
 _CHUNK_FRAMES = 2_000
+_FRAMES_BETWEEN_TRIES = 32
 _COLUMNS = [column.name for column in fields(TrackRows) if column.name != "stamps"]
 
 
@@ -26,36 +27,46 @@ def track_recording(
 
     `progress` is told how many more frames are done; `counts` gains what was dropped or repaired.
     """
-    tracker = Tracker(config)
+    tracker = StretchTracker(config)
     chunk: list[Tracks] = []
     rows = 0
-    for tracks in outputs_of(tracker, recording, progress):
+    for output in _with_stretches(tracker, recording, progress or (lambda frames: None)):
         full = rows >= _CHUNK_ROWS or len(chunk) >= _CHUNK_FRAMES
-        if chunk and (full or _layout(tracks) != _layout(chunk[0])):
+        if chunk and (
+            full or isinstance(output, TrackRows) or _layout(output) != _layout(chunk[0])
+        ):
             yield _joined(chunk)
             chunk, rows = [], 0
-        chunk.append(tracks)
-        rows += len(tracks)
+        if isinstance(output, TrackRows):
+            yield output
+        else:
+            chunk.append(output)
+            rows += len(output)
     if chunk:
         yield _joined(chunk)
     if counts is not None:
         counts.update(tracker.counts)
 
 
-def outputs_of(
-    tracker: Tracker, recording: Recording, progress: Callable[[int], object] | None = None
-) -> Iterator[Tracks]:
-    """Every output that has tracks, to the very end."""
-    for frame in recording:
-        if len(tracks := tracker.update_frame(frame)):
-            yield tracks
-        if progress:
-            progress(1)
+def _with_stretches(
+    tracker: StretchTracker, recording: Recording, progress: Callable[[int], object]
+) -> Iterator[Tracks | TrackRows]:
+    done = 0
+    while done < len(recording):
+        count, rows = tracker.take_stretch(recording, done)
+        if rows is not None:
+            yield rows
+        else:
+            count = min(_FRAMES_BETWEEN_TRIES, len(recording) - done)
+            frames = map(recording.frame, range(done, done + count))
+            yield from filter(len, map(tracker.update_frame, frames))
+        done += count
+        progress(count)
     yield from filter(len, tracker.flush())
 
 
-def _layout(tracks: Tracks) -> list[bool]:
-    return [getattr(tracks, name) is None for name in _COLUMNS]
+def _layout(tracks: Tracks) -> list[bool | int]:
+    return [tracks.positions.shape[1], *(getattr(tracks, name) is None for name in _COLUMNS)]
 
 
 def _joined(chunk: list[Tracks]) -> TrackRows:

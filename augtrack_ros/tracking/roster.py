@@ -31,7 +31,10 @@ class Roster(PerTrack):
         self.scores = self.column("scores", np.nan)
         self.next_key, self.next_id = next_key, next_id
         self.live = 0
+        self.last_beginning = -FOREVER
         self.version = 0  # changes whenever the row of an id may have
+        self._table: np.ndarray | None = None
+        self._table_version = -1
         self._ever_named = False
         self._keys_by_name: dict[Hashable, int] = {}
         self._keys_by_text: dict[str, int] = {}  # of the live tracks that are not named
@@ -48,6 +51,10 @@ class Roster(PerTrack):
     def take(self, rows: np.ndarray) -> None:
         super().take(rows)
         self.version += 1
+
+    def begin(self, rows: np.ndarray, stamps: np.ndarray | int) -> None:
+        self.began[rows] = stamps
+        self.last_beginning = max(self.last_beginning, int(np.max(stamps)))
 
     def rekey(self, count: int) -> None:
         """Give the last `count` rows new keys."""
@@ -66,6 +73,26 @@ class Roster(PerTrack):
         if len(self.keys) and self.keys[-1] - self.keys[0] == len(self.keys) - 1:
             return np.maximum(keys - self.keys[0], -1)
         return np.where(keys < 0, -1, np.searchsorted(self.keys, keys))
+
+    def rows_of_numbers(self, numbers: np.ndarray) -> np.ndarray | None:
+        """As `rows_of`, by a table, if the ids are small integers that each have a track.
+
+        Returns None otherwise. A dictionary would cost more than the filters do.
+        """
+        if self._table_version != self.version:
+            self._table_version, self._table = self.version, None
+            return None  # where tracks come and go in every frame, a table does not pay
+        if self._table is None:
+            self._table = np.zeros(0, int)
+            live = np.flatnonzero(self.named & (self.ended == FOREVER))
+            ids = self.ids[live]
+            if len(ids) and ids.dtype != object and 0 <= ids.min() <= ids.max() < 16 * len(ids):
+                self._table = np.full(ids.max() + 1, -1)
+                self._table[ids] = live
+        if not len(numbers) or numbers.min() < 0 or numbers.max() >= len(self._table):
+            return None
+        rows = self._table[numbers]
+        return rows if rows.min() >= 0 else None
 
     def name(self, rows: np.ndarray, names: list[Hashable]) -> None:
         """Give new tracks the ids that their detections came with."""

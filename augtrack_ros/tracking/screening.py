@@ -47,11 +47,10 @@ def to_frame(
 
 def usable_rows(frame: Frame, min_score: float, faults: Faults) -> np.ndarray | None:
     """The rows of the detections to track, or None for all of them."""
-    good = np.abs(frame.positions) <= MAX_COORDINATE
-    scored = min_score and frame.scores is not None
-    if np.count_nonzero(good) == good.size and not scored:
+    # One sum of squares clears the usual frame; NaN fails it.
+    if np.vdot(frame.positions, frame.positions) <= MAX_COORDINATE**2 and not min_score:
         return None
-    usable = good.all(axis=1)
+    usable = (np.abs(frame.positions) <= MAX_COORDINATE).all(axis=1)
     faults.add("bad_position", np.count_nonzero(~usable))
     if min_score and frame.scores is not None:
         low = usable & (frame.scores < min_score)

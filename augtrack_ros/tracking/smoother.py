@@ -29,12 +29,12 @@ class Smoother(PerTrack):
         super().__init__()
         self.noise = self.column("noise", 0.0, len(recoveries))
         self.hits = self.column("hits", 0)
-        self._banks = [(Bank(each, len(axes)), axes) for each, axes in _grouped(recoveries)]
+        self.banks = [(Bank(each, len(axes)), axes) for each, axes in _grouped(recoveries)]
         self.motion_order = max(each.model.motion_order for each in recoveries)
         self._young = True  # whether any track may still be learning its noise
 
     def parts(self) -> list[PerTrack]:
-        return [bank for bank, _ in self._banks]
+        return [bank for bank, _ in self.banks]
 
     def grow(self, count: int) -> None:
         super().grow(count)
@@ -46,20 +46,25 @@ class Smoother(PerTrack):
         return self.hits - self.motion_order
 
     @property
+    def is_settled(self) -> bool:
+        """Whether every track is on the fixed gain, and knows its noise."""
+        return not self._young and all(bank.is_settled for bank, _ in self.banks)
+
+    @property
     def period(self) -> float:
-        return self._banks[0][0].recovery.design.period
+        return self.banks[0][0].recovery.design.period
 
     @property
     def memory(self) -> float:
         """The time constant of the quickest axis, in frames."""
-        return 1 / (1 - min(bank.recovery.pole for bank, _ in self._banks))
+        return 1 / (1 - min(bank.recovery.pole for bank, _ in self.banks))
 
     def redesign(self, recoveries: Sequence[Recovery]) -> None:
         homes = {
-            axis: (bank, index) for bank, axes in self._banks for index, axis in enumerate(axes)
+            axis: (bank, index) for bank, axes in self.banks for index, axis in enumerate(axes)
         }
         samples = self.samples
-        self._banks = [
+        self.banks = [
             (homes[axes[0]][0].redesigned(recovery, [homes[axis] for axis in axes]), axes)
             for recovery, axes in _grouped(recoveries)
         ]
@@ -67,14 +72,14 @@ class Smoother(PerTrack):
         self.hits = np.where(samples > 0, samples + order, np.minimum(self.hits, order))
 
     def advance(self, tick: Tick, counted: np.ndarray | None) -> None:
-        for bank, _ in self._banks:
+        for bank, _ in self.banks:
             bank.advance(tick, counted)
 
     def predicted(self) -> np.ndarray:
-        if len(self._banks) == 1:
-            return self._banks[0][0].predicted()
+        if len(self.banks) == 1:
+            return self.banks[0][0].predicted()
         expected = np.empty_like(self.noise)
-        for bank, axes in self._banks:
+        for bank, axes in self.banks:
             expected[axes] = bank.predicted()
         return expected
 
@@ -85,7 +90,7 @@ class Smoother(PerTrack):
             innovations = np.where(hit, innovations, 0.0)
         squares = innovations * innovations
         slack: Scalars = 1.0
-        for bank, axes in self._banks:
+        for bank, axes in self.banks:
             modelled, from_noise = bank.spreads()
             squares[self._index(axes)] /= from_noise
             if modelled is not from_noise:
@@ -97,7 +102,7 @@ class Smoother(PerTrack):
     ) -> None:
         """Take the detections of the tracks marked `hit`. The rows `missed` go without."""
         innovations = residuals.innovations if hit is None else residuals.innovations * hit
-        for bank, axes in self._banks:
+        for bank, axes in self.banks:
             if missed is not None:
                 bank.miss(missed)
             bank.correct(innovations[self._index(axes)], hit)
@@ -111,25 +116,25 @@ class Smoother(PerTrack):
         self.noise += (residuals.squares - self.noise) * (weight if hit is None else weight * hit)
 
     def begin(self, rows: np.ndarray, measured: np.ndarray, at_rest: bool) -> None:
-        for bank, axes in self._banks:
+        for bank, axes in self.banks:
             bank.begin(rows, measured[axes], at_rest)
         self.hits[rows], self.noise[:, rows], self._young = 1, 0, True
 
     def shift(self, rows: np.ndarray, offsets: np.ndarray) -> None:
-        for bank, axes in self._banks:
+        for bank, axes in self.banks:
             bank.shift(rows, offsets[axes])
 
     def refit(self, rows: np.ndarray, ages: np.ndarray, positions: np.ndarray) -> None:
-        for bank, axes in self._banks:
+        for bank, axes in self.banks:
             bank.refit(rows, ages, positions[:, axes])
 
     def calm(self, rows: np.ndarray) -> None:
         noise = np.where(self.samples[rows] > 0, self.noise[:, rows], np.inf)
-        for bank, axes in self._banks:
+        for bank, axes in self.banks:
             bank.calm(rows, noise[axes])
 
     def read(self, frames: float) -> tuple[np.ndarray, np.ndarray]:
-        """The value and two derivatives `frames` periods ahead, (3, axes, tracks), and the
+        """The value and its derivatives `frames` periods ahead, (2 or 3, axes, tracks), and the
         variances of the first two, (2, axes, tracks)."""
         noise = self.noise
         if self._young:
@@ -137,17 +142,19 @@ class Smoother(PerTrack):
             # A variance from a few samples is too often far too small.
             doubt = 1 + np.maximum(0, 1 / np.maximum(samples, 1) - 1 / NOISE_MEMORY)
             noise = np.where(samples > 0, noise * doubt, UNKNOWN_VARIANCE)
-        if len(self._banks) == 1:
-            values, gains = self._banks[0][0].read(frames)
+        if len(self.banks) == 1:
+            values, gains = self.banks[0][0].read(frames)
             return values, gains[:, None] * noise
-        values, variances = np.empty((3, *noise.shape)), np.empty((2, *noise.shape))
-        for bank, axes in self._banks:
-            values[:, axes], gains = bank.read(frames)
+        values = np.zeros((3 if self.motion_order > 2 else 2, *noise.shape))
+        variances = np.empty((2, *noise.shape))
+        for bank, axes in self.banks:
+            own, gains = bank.read(frames)
+            values[: len(own), axes] = own
             variances[:, axes] = gains[:, None] * noise[axes]
         return values, variances
 
     def _index(self, axes: list[int]) -> list[int] | slice:
-        return slice(None) if len(self._banks) == 1 else axes
+        return slice(None) if len(self.banks) == 1 else axes
 
 
 def _grouped(recoveries: Sequence[Recovery]) -> list[tuple[Recovery, list[int]]]:

@@ -92,3 +92,13 @@ def test_acceleration_is_given_where_the_design_has_it():
 def test_millimetres_are_kept_at_utm_coordinates():
     truth = line(frames(100), (0.025, 0.05)) + [505759.0, 3564595.0]
     np.testing.assert_allclose(follow(frames(100), truth, FILTER_C).positions, truth, 0, 1e-5)
+
+
+def test_the_linear_filter_also_holds_with_a_measured_period_and_a_fast_turn():
+    settings = FILTER_B | {"turn_rate": 200, "start": "rest", "outlier_gate": 0, "lag": 0}
+    positions = noisy(np.zeros((50, 2)))
+    b, a = design_filter(TrackerConfig(**settings), 0.001).coefficients()
+    expected = lfilter(b, a, positions - positions[0], axis=0) + positions[0]
+    np.testing.assert_allclose(
+        follow(frames(50, 0.001), positions, settings).positions, expected, atol=1e-8
+    )
