@@ -18,6 +18,7 @@ from augtrack_ros.tracking.smoother import Residuals, Smoother
 
 HELD = 3
 _MOST_PATIENCE = 6
+_OVERWHELMING = 10.0  # widths of the gate; such a change is not waited out
 _FALSE_ALARM_RATE = 0.002  # above this, a track is one that has outliers
 _LONGEST_BURST = 8
 _LEAST_SAMPLES = 3
@@ -113,11 +114,11 @@ class Gate(PerTrack):
         # Frames that were held up and stamped together look like a change, and are none.
         spread_out = times - self._times[0, rows] > self._smoother.period
         history = self._history[rows] * spread_out
-        run = (1 << self._patience(rows)) - 1
-        in_a_row = history & run == run
         size = squared_length(third)
         noise = width * width * np.maximum.reduce(self._smoother.noise[:, rows])
         noise += least_limit(measured[:, rows])
+        run = (1 << np.where(size > _OVERWHELMING**2 * noise, HELD, self._patience(rows))) - 1
+        in_a_row = history & run == run
         drift, bend = squared_length(third - first), squared_length(first - 2 * second + third)
 
         level = np.maximum(drift, squared_length(third - second)) <= np.minimum(noise, size / 4)

@@ -9,7 +9,7 @@ from scipy.signal import lfilter
 from augtrack_ros.design.model import Model
 from augtrack_ros.design.observer import design_observer
 from augtrack_ros.errors import ConfigError
-from augtrack_ros.tuning.reference import Work, fit_reference
+from augtrack_ros.tuning.reference import Reference, Work, fit_reference
 from augtrack_ros.tuning.series import Run
 
 
@@ -40,7 +40,7 @@ class Scorer:
     period: float
     noise: np.ndarray  # of the detections
     doubt: np.ndarray  # of the targets
-    bandwidth: float  # of the reference, in radians per frame
+    references: list[Reference]
     targets: np.ndarray  # (axes, frames) of all runs end to end
     batches: list[_Batch]
 
@@ -99,8 +99,7 @@ def prepare(runs: list[Run], period: float, truths: list[np.ndarray] | None = No
         level = paths[:, first] + slopes * steps
         inside = scored[rows] & (steps < length)
         batches.append(_Batch(inputs[:, rows] - level, targets[:, rows] - level, inside, slopes))
-    loudest = references[int(np.argmax(noise))]
-    return Scorer(period, noise, doubt, loudest.bandwidth, targets, batches)
+    return Scorer(period, noise, doubt, references, targets, batches)
 
 
 @lru_cache(4096)

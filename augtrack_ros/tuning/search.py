@@ -96,14 +96,16 @@ class Search:
     ) -> Work[tuple[float, Candidate]]:
         """A pattern search over the rungs of the pole and, with a `turn`, of its rate."""
 
+        references = [self._scorer.references[AXES.index(axis)] for axis in axes]
+        hint = max(references, key=lambda reference: reference.noise)
+
         def at(place: tuple[int, int]) -> Candidate:
-            pole, angle = (2 ** (-rung / _STEPS_PER_OCTAVE) for rung in place)
-            rate = float(f"{angle / self._scorer.period:.3g}") if turn else 0.0
-            tried = Candidate(order, rate, jitter, round(1 - float(f"{pole:.2g}"), 6))
+            forgetting, factor = (2 ** (-rung / _STEPS_PER_OCTAVE) for rung in place)
+            rate = float(f"{factor * hint.turn / self._scorer.period:.3g}") if turn else 0.0
+            tried = Candidate(order, rate, jitter, round(1 - float(f"{forgetting:.2g}"), 6))
             return replace(tried, **self._shared)
 
-        rung = round(-math.log2(min(self._scorer.bandwidth, 1.0))) * _STEPS_PER_OCTAVE
-        place = (rung + _STEPS_PER_OCTAVE, rung + 2 * _STEPS_PER_OCTAVE)
+        place = (round(1 - math.log2(min(hint.bandwidth, 1.0))) * _STEPS_PER_OCTAVE, 0)
         least = yield from self._cost(at(place), axes)
         moves = [(1, 0), (-1, 0)] + [(0, 1), (0, -1)] * turn
         for stride in (_STEPS_PER_OCTAVE, _STEPS_PER_OCTAVE // 2, 1):
@@ -112,7 +114,7 @@ class Search:
                 improved = False
                 for move in moves:
                     trial = (place[0] + stride * move[0], place[1] + stride * move[1])
-                    if min(trial) >= 0 and trial[0] <= _LAST_RUNG and trial[1] <= 2 * _LAST_RUNG:
+                    if 0 <= trial[0] <= _LAST_RUNG and abs(trial[1]) <= _LAST_RUNG:
                         cost = yield from self._cost(at(trial), axes)
                         if cost < least * (1 - 1e-4):
                             place, least, improved = trial, cost, True

@@ -43,7 +43,7 @@ def stacked(outputs, **extra):
     columns = {
         name: np.concatenate([getattr(tracks, name) for tracks in outputs])
         for name in outputs[0].__slots__
-        if isinstance(getattr(outputs[0], name), np.ndarray)
+        if all(isinstance(getattr(tracks, name), np.ndarray) for tracks in outputs)
     }
     times = np.concatenate([[tracks.time] * len(tracks) for tracks in outputs])
     return SimpleNamespace(times=times, **columns, **extra)
