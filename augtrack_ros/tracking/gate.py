@@ -121,7 +121,8 @@ class Gate(PerTrack):
         in_a_row = history & run == run
         drift, bend = squared_length(third - first), squared_length(first - 2 * second + third)
 
-        level = np.maximum(drift, squared_length(third - second)) <= np.minimum(noise, size / 4)
+        level = np.maximum(drift, squared_length(third - second)) <= np.minimum(noise, size / 16)
+        level &= size > 4 * noise  # nearer the gate, the start of a ramp looks level too
         smooth = bend <= np.maximum(size / 8, np.minimum(2 * noise, size))
         alternating = in_a_row & (16 * drift < squared_length(third - second))
         every_other = (history & 0b11111 == 0b10101) & (drift + bend < size / 2)

@@ -24,6 +24,7 @@ from augtrack_ros.design.placement import process_roots
 
 _UNKNOWN_VELOCITY = 1e3  # noise deviations per frame; each higher derivative has a tenth of it
 _USELESS_VARIANCE = 1e6
+_LARGEST_DRIVE = 1e6  # of process noise; a pole of 0 would call for no end of it
 _QUADRATURE_POINTS = 24
 
 
@@ -114,8 +115,9 @@ class Recovery:
     def _process_noise_terms(self) -> np.ndarray:
         size = self.model.motion_order
         # The interference's poles lengthen the fixed filter's memory; this one is given as much.
-        pole = max(1 - (1 - self.pole) * size / self.model.order, 0.1)
-        bandwidth = max((1 - pole) / pole**0.5, self.model.turn_rate * self.design.period / 2)
+        pole = 1 - (1 - self.pole) * size / self.model.order
+        bandwidth = min((1 - pole) / max(pole, 1e-12) ** 0.5, _LARGEST_DRIVE ** (0.5 / size))
+        bandwidth = max(bandwidth, self.model.turn_rate * self.design.period / 2)
         terms = np.zeros((self.model.order, self.model.order, 2 * size))
         terms[:, :, 1] = np.diag(self._interference * (1 - self.pole) ** 2)
         for driven in range(size):

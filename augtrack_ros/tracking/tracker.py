@@ -183,7 +183,8 @@ class Tracker:
         rows = rows[: tuner.WATCHED_TRACKS]
         if len(rows):
             positions = frame.positions[population.detections[rows]]
-            tuner.watch(frame.stamp, population.roster.serials[rows], positions)
+            estimates = population.position.predicted()[:, rows].T
+            tuner.watch(frame.stamp, population.roster.serials[rows], positions, estimates)
         if self.period and (better := tuner.step(self.config, self.period)):
             self._replan(better)
 

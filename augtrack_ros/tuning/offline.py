@@ -66,8 +66,11 @@ def tune(
             f"no design with the given values can be scored: the lag of {config.lag} frames must "
             "be shorter than the tracks, and the design one that `augtrack design` accepts"
         )
-    others = [_finish(search.best(per_axis=False)), search.preferring(TrackerConfig())]
-    best = _unless_it_fails(best, others, rehearse, _targets(sightings, runs, scorer.targets))
+    finalists = [best, _finish(search.best(per_axis=False)), search.preferring(TrackerConfig())]
+    if truth is not None:
+        finalists += [_with_memory(best, factor, fixed) for factor in (0.5, 0.7, 1.4)]
+    targets = _targets(sightings, runs, scorer.targets)
+    best = _rehearsed(finalists, rehearse, targets, _CLEAR_GAIN if truth is None else 0.0)
     errors = {lag: relative(*result) for lag, result in results.items()}
     errors[config.lag] = relative(search, best)
     errors = {lag: error for lag, error in errors.items() if np.isfinite(error)}
@@ -88,22 +91,32 @@ def lags_to_try(lag: int) -> range:
     return range(min(lag, max(lag - 2, 0)), min(lag + _FURTHER_LAGS, MAX_LAG) + 1)
 
 
-def _unless_it_fails(
-    best: TrackerConfig,
-    others: list[TrackerConfig],
+def _rehearsed(
+    finalists: list[TrackerConfig],
     rehearse: Callable[[TrackerConfig], np.ndarray],
     targets: np.ndarray,
+    margin: float,
 ) -> TrackerConfig:
-    """The search knows nothing of long gaps or the gate. A plainer design may fare better there."""
-    finalists = [
-        each for index, each in enumerate([best, *others]) if each not in [best, *others][:index]
-    ]
+    """The first finalist, unless another beats it by `margin` in the real tracker.
+
+    The search knows nothing of long gaps or the gate.
+    """
+    finalists = [each for index, each in enumerate(finalists) if each not in finalists[:index]]
     if len(finalists) == 1:
-        return best
+        return finalists[0]
     squares = np.array([np.sum((rehearse(each) - targets) ** 2, axis=1) for each in finalists])
     errors = squares[:, np.isfinite(squares).all(axis=0)].sum(axis=1)
-    errors[0] *= 1 - _CLEAR_GAIN
+    errors[0] *= 1 - margin
     return finalists[np.argmin(errors)]
+
+
+def _with_memory(config: TrackerConfig, factor: float, fixed: Collection[str]) -> TrackerConfig:
+    poles = {
+        name: round(max(0.0, 1 - (1 - float(value)) / factor), 4)
+        for name, value in config.to_parameters().items()
+        if name.endswith("pole") and name not in fixed and float(value) >= 0
+    }
+    return config.updated(poles)
 
 
 def _targets(sightings: Sightings, runs: list[Run], paths: np.ndarray) -> np.ndarray:

@@ -14,7 +14,7 @@ from augtrack_ros.tuning.score import Candidate, Scorer
 
 # Each added model or axis must cut the squared error by this share, or it is likely chance.
 WORTHWHILE = 0.02
-_TARGET_ORDERS = (1, 2, 3, 4)
+_TARGET_ORDERS = (2, 3, 4)  # order 1 has no velocity, and is lost as soon as a target sets off
 _STEPS_PER_OCTAVE = 6
 _LAST_RUNG = 10 * _STEPS_PER_OCTAVE
 
@@ -73,7 +73,7 @@ class Search:
         if len(self._known) > known:
             yield
         extras = bool(candidate.turn_rate) + candidate.jitter_order
-        extras += candidate.target_order not in (2, 3)
+        extras += candidate.target_order > 3
         return cost * (1 + WORTHWHILE) ** extras
 
     def _best_for(self, axes: Iterable[str]) -> Work[Candidate]:

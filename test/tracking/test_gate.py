@@ -99,3 +99,12 @@ def test_a_burst_of_wrong_values_leaves_no_trace(settings, length, scatter):
         detections = noisy(truth, 0.3, seed)
         detections[100 : 100 + length] += noisy(np.full((length, 2), 60.0), scatter, seed)
         assert errors(detections, truth, settings)[100 + 4 * length :].max() < 1.5
+
+
+def test_a_gentle_corner_is_not_mistaken_for_a_series_of_jumps():
+    truth = np.outer(np.abs(TIMES - 4), [25, 0])
+    results = [
+        follow(TIMES, noisy(truth, 0.5, seed), {"target_order": 2, "pole": 0.9})
+        for seed in range(6)
+    ]
+    assert max(result.counts["track_restarted"] for result in results) == 1

@@ -36,9 +36,9 @@ def error(detections, truth, config):
 
 
 def test_a_turn_is_found_without_the_truth(tune):
-    truth = turn(TIMES)
+    truth = turn(TIMES, radius=300)
     config = tune(noisy(truth))
-    assert config.for_axis("x").turn_rate == pytest.approx(2.5, rel=0.15)
+    assert config.for_axis("x").turn_rate == pytest.approx(2.5, rel=0.02)
     assert error(noisy(truth), truth, config) < error(
         noisy(truth), truth, TrackerConfig(**FILTER_C)
     )

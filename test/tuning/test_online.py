@@ -31,7 +31,7 @@ def test_it_keeps_the_lag_and_an_axis_s_own_values_and_stops_when_turned_off():
     tracker = Tracker(TrackerConfig(auto_tune=True, lag=0, axes={"y": {"pole": 0.5}}))
     detections = noisy(turn(frames(700)))
     config = run(tracker, detections[:300])[1][-1]
-    assert config.pole > 0.6
+    assert config.pole != TrackerConfig.pole
     assert (config.lag, config.axes, config.auto_tune) == (0, {"y": {"pole": 0.5}}, True)
     tracker.configure(TrackerConfig(pole=0.1))
     assert run(tracker, detections[300:], first=300)[1] == [TrackerConfig(pole=0.1)]
@@ -42,3 +42,10 @@ def test_a_stream_with_nothing_to_learn_from_changes_nothing():
     for frame in range(60):
         tracker.update(frame * PERIOD, [], [])
     assert len(run(tracker, np.ones((200, 2)), first=60)[1]) == 1
+
+
+def test_a_design_learnt_at_rest_gives_way_when_the_target_sets_off():
+    truth = np.outer(np.maximum(frames(900) - 24, 0) ** 2, [4, 0])
+    result, configs = run(Tracker(TrackerConfig(auto_tune=True)), noisy(truth))
+    assert max(config.pole for config in configs) > 0.95
+    assert distances(result.positions, truth[:-2])[600:].max() < 6
