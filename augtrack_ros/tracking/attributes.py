@@ -3,11 +3,12 @@
 import numpy as np
 
 from augtrack_ros.tracking import quaternions
-from augtrack_ros.tracking.columns import squared_length
+from augtrack_ros.tracking.columns import PerTrack, squared_length
 from augtrack_ros.tracking.faults import Faults
 from augtrack_ros.tracking.frame import MAX_COORDINATE
+from augtrack_ros.tracking.gate import Gate
 from augtrack_ros.tracking.recovery import Recovery
-from augtrack_ros.tracking.smoother import Smoother
+from augtrack_ros.tracking.smoother import Moment, Smoother
 
 FLIP_ANGLE = np.pi / 2
 UNIT_TOLERANCE = 1e-2
@@ -22,19 +23,6 @@ class Attribute(Smoother):
         self.width = axes  # of a detection's value
         self._faults = faults
 
-    def absorb(
-        self, measured: np.ndarray, hit: np.ndarray | None, at_rest: bool, joining: bool
-    ) -> None:
-        """Take (axes, tracks) values. A `joining` frame adds to the last, so nothing is missed."""
-        starting = None
-        if np.count_nonzero(self.hits) < len(self.hits):
-            hit = np.ones(len(self.hits), bool) if hit is None else hit
-            starting = np.flatnonzero(hit & (self.hits == 0))
-        missed = None if hit is None or joining else np.flatnonzero(~hit & (self.hits > 0))
-        self.correct(self.compare(measured, hit), hit, missed)
-        if starting is not None:
-            self.begin(starting, measured[:, starting], at_rest)
-
     def _usable(
         self, measured: np.ndarray, good: np.ndarray, hit: np.ndarray | None, cause: str
     ) -> np.ndarray | None:
@@ -46,11 +34,10 @@ class Attribute(Smoother):
 
 
 class Sizes(Attribute):
-    def absorb(
-        self, measured: np.ndarray, hit: np.ndarray | None, at_rest: bool, joining: bool
-    ) -> None:
+    def take_frame(self, measured: np.ndarray, hit: np.ndarray | None, moment: Moment) -> None:
         good = np.logical_and.reduce((measured >= 0) & (measured <= MAX_COORDINATE))
-        super().absorb(measured, self._usable(measured, good, hit, "bad_size"), at_rest, joining)
+        hit = self._usable(measured, good, hit, "bad_size")
+        self.absorb(measured, self.compare(measured, hit), hit, moment)
 
 
 class Orientations(Attribute):
@@ -66,37 +53,47 @@ class Orientations(Attribute):
         self.anchor = self.column("anchor", quaternions.IDENTITY, 4)
         self.anchor_angles = self.column("anchor_angles", 0.0, 3)
         self._flips = self.column("_flips", 0)
+        self._gate = Gate(self)
 
-    def absorb(
-        self, measured: np.ndarray, hit: np.ndarray | None, at_rest: bool, joining: bool
-    ) -> None:
-        if self.is_unflipped and not np.count_nonzero(measured != self.anchor):
-            # Most detectors fill in one orientation for good.
-            super().absorb(self.anchor_angles, hit, at_rest, joining)
-            return
-        measured, hit = self._normalised(measured, hit)
+    def parts(self) -> list[PerTrack]:
+        return [*super().parts(), self._gate]
+
+    @property
+    def is_settled(self) -> bool:
+        return super().is_settled and not self._gate.suspicious and not self._flips.any()
+
+    def take_frame(self, measured: np.ndarray, hit: np.ndarray | None, moment: Moment) -> None:
+        angles = self.anchor_angles
+        # Most detectors fill in one orientation for good.
+        if np.count_nonzero(measured != self.anchor) or np.count_nonzero(self._flips):
+            measured, hit = self._normalised(measured, hit)
+            measured, angles = self._unwrapped(measured, hit)
+        hit, changes = self._gate.correct(angles, hit, moment)
+        if changes is not None and hit is not None:
+            self._faults.add("outlier", len(changes.held))
+            self._gate.apply(changes)
+            hit[changes.restarted] = True
+        if hit is not None:
+            measured = np.where(hit, measured, self.anchor)
+            angles = np.where(hit, angles, self.anchor_angles)
+        self.anchor, self.anchor_angles = np.array(measured), angles
+
+    def _unwrapped(
+        self, measured: np.ndarray, hit: np.ndarray | None
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Anchors and angles for unit quaternions, which are overwritten."""
         turned = quaternions.multiply(measured, self.anchor * quaternions.CONJUGATE)
         angles = self.anchor_angles + quaternions.to_rotation_vectors(turned)
-
         predicted = self.predicted()
         far = squared_length(angles - predicted) > FLIP_ANGLE**2
-        if np.count_nonzero(far) or not self.is_unflipped:
+        if np.count_nonzero(far) or np.count_nonzero(self._flips):
             seen = self.hits > 0 if hit is None else hit & (self.hits > 0)
             self._flips[seen & ~far] = 0
             rows = np.flatnonzero(seen & far)
             measured[:, rows], angles[:, rows] = self._unflipped(rows, measured, predicted)
-
         # Keeping to one sign spares the output the jumps from q to −q.
         measured *= np.copysign(1.0, np.add.reduce(measured * self.anchor))
-        if hit is not None:
-            measured = np.where(hit, measured, self.anchor)
-            angles = np.where(hit, angles, self.anchor_angles)
-        self.anchor, self.anchor_angles = measured, angles
-        super().absorb(angles, hit, at_rest, joining)
-
-    @property
-    def is_unflipped(self) -> bool:
-        return not np.count_nonzero(self._flips)
+        return measured, angles
 
     def at(self, angles: np.ndarray, rows: np.ndarray | slice = slice(None)) -> np.ndarray:
         """The orientations, (4, rows), for filtered `angles`."""

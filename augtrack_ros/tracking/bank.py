@@ -111,14 +111,17 @@ class Bank(PerTrack):
 
     def _kalman_gains(self, taken: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Update the covariances; return the gains, and which tracks had coasted too far."""
-        first, second = self.recovery.upper
         crosses = self.recovery.cross @ self._covariances
         spreads = 1 + np.abs(self.recovery.model.measurement @ crosses)
         gains = crosses[0] * (taken / spreads[0])
         # Joseph's form, J P Jᵀ + L Lᵀ, written as P − L uᵀ − u Lᵀ. It holds for any gain L.
         crosses -= gains * (0.5 * spreads[:, None])
-        self._covariances -= gains[first] * crosses.take(second, axis=1)
-        self._covariances -= gains[second] * crosses.take(first, axis=1)
+        start = 0
+        for state, gain in enumerate(gains):  # a row of the triangle at a time stays in the cache
+            row = self._covariances[:, start : start + len(gains) - state]
+            row -= gain * crosses[:, state:]
+            row -= crosses[:, state, None] * gains[state:]
+            start += len(gains) - state
         return gains, taken & (spreads[0] > _LOST)
 
     def miss(self, rows: np.ndarray) -> None:

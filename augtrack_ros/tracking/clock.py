@@ -7,10 +7,10 @@ from typing import NamedTuple
 from augtrack_ros.config import TrackerConfig
 from augtrack_ros.tracking.faults import Faults
 from augtrack_ros.tracking.frame import NANOSECONDS, Frame
-from augtrack_ros.tracking.period import PeriodEstimate
+from augtrack_ros.tracking.period import LAST_REFINEMENT, ROUNDING, PeriodEstimate
 
-ROUNDING = 3e-4  # of a period: stamps written to a microsecond are still regular
 _JITTER = 0.02  # of a period: below this it does not matter whether stamps are true
+_LEAP = 4  # times the longest interval that is usual
 _LATE_RUN = 10  # this many slightly late frames in a row mean that the clock was set back
 
 
@@ -95,6 +95,12 @@ class Clock:
         self.late = frame
         return Order.LATE
 
+    def is_leap(self, stamp: int) -> bool:
+        """Whether a later stamp is so far ahead that it may be wrong."""
+        if self.stamp is None or self._estimate.period is None:
+            return False
+        return stamp - self.stamp > _LEAP * NANOSECONDS * self._estimate.usual_longest
+
     def restart(self, stamp: int) -> None:
         self.stamp, self.late = stamp, None
 
@@ -131,6 +137,6 @@ class Clock:
                 detail = f"{self.period:g} s is set and {measured:g} s measured"
                 self._faults.add("period_mismatch", detail=detail)
             self._mismatched = mismatched
-        elif difference > (1e-7 if count in (16, 128) else 0.08):
+        elif difference > (1e-7 if count in (16, LAST_REFINEMENT) else 0.08):
             self.period = measured
         return self.period, measured

@@ -19,7 +19,7 @@ CAUSES = {
     "late_frame": "a frame stamped before the one it followed was dropped",
     "repeated_stamp": "a frame with the stamp of the one before was joined to it",
     "zero_stamp": "the stamps are zero, so the time of arrival is used",
-    "bad_stamp": "a frame with a stamp out of range was dropped",
+    "bad_stamp": "a frame with a stamp out of range, or far ahead of its neighbours, was dropped",
     "time_jump": "time jumped back, so tracking started again",
     "frame_changed": "the frame_id or the number of axes changed, so tracking started again",
     "period_mismatch": "sample_period is not the stream's period; the stamps are followed",

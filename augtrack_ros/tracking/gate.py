@@ -8,16 +8,15 @@ A detection outside the gate is held back. Three in a row are told apart by thei
 - scattered: a burst of wrong values, ignored until it has lasted long enough to be the noise.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from augtrack_ros.tracking.columns import PerTrack, squared_length
-from augtrack_ros.tracking.smoother import Residuals, Smoother
+from augtrack_ros.tracking.infancy import Infancy
+from augtrack_ros.tracking.smoother import Moment, Residuals, Smoother
 
 HELD = 3
-_MOST_PATIENCE = 6
 _OVERWHELMING = 10.0  # widths of the gate; such a change is not waited out
 _FALSE_ALARM_RATE = 0.002  # above this, a track is one that has outliers
 _LONGEST_BURST = 8
@@ -32,11 +31,16 @@ def least_limit(measured: np.ndarray) -> np.ndarray:
 
 @dataclass
 class Changes:
-    """Tracks whose outliers proved real, by row."""
+    """By row: the tracks with an outlier, and those of them whose outliers proved real."""
 
+    held: np.ndarray
     jumped: np.ndarray
     manoeuvred: np.ndarray
     noisier: np.ndarray
+
+    @property
+    def restarted(self) -> np.ndarray:
+        return np.concatenate([self.jumped, self.manoeuvred])
 
 
 class Gate(PerTrack):
@@ -51,21 +55,43 @@ class Gate(PerTrack):
         self._innovations = self.column("_innovations", 0.0, HELD, axes)
         self._history = self.column("_history", 0)  # a bit for each detection; 1 is an outlier
         self._false_alarms = self.column("_false_alarms", 0)
+        self._infancy = Infancy(smoother)
         self.suspicious = False
 
-    def outliers(
-        self,
-        measured: np.ndarray,
-        residuals: Residuals,
-        hit: np.ndarray | None,
-        width: float,
-        gaps: Callable[[np.ndarray], np.ndarray],
-    ) -> np.ndarray | None:
-        """Mark the detections to hold back, or return None if there are none.
+    def parts(self) -> list[PerTrack]:
+        return [self._infancy]
 
-        `gaps` gives, for some rows, the frames since each track's previous detection.
+    def correct(
+        self, measured: np.ndarray, hit: np.ndarray | None, moment: Moment
+    ) -> tuple[np.ndarray | None, Changes | None]:
+        """Give the smoother those of the (axes, tracks) detections that pass.
+
+        Returns which passed, None for all, and the changes that are yet to be applied.
         """
-        smoother = self._smoother
+        smoother, changes = self._smoother, None
+        residuals = smoother.compare(measured, hit)
+        outliers = self._outliers(measured, residuals, hit, moment) if moment.width else None
+        if outliers is not None:
+            changes = self._hold(np.flatnonzero(outliers), measured, residuals, moment)
+            hit = ~outliers if hit is None else hit & ~outliers
+        smoother.absorb(measured, residuals, hit, moment)
+        if smoother.has_young:
+            young = smoother.samples <= _LEAST_SAMPLES
+            rows = np.flatnonzero(young if hit is None else young & hit)
+            if len(rows) and moment.width:
+                self._infancy.record(rows, moment.times(rows), measured, residuals.innovations)
+        return hit, changes
+
+    def _outliers(
+        self, measured: np.ndarray, residuals: Residuals, hit: np.ndarray | None, moment: Moment
+    ) -> np.ndarray | None:
+        """Mark the detections to hold back, or return None if there are none."""
+        smoother, width = self._smoother, moment.width
+        if not self.suspicious:
+            # The usual frame has no axis that takes even its share of the gate.
+            shares = smoother.noise * (width * width / len(measured))
+            if not np.count_nonzero(residuals.squares > shares):
+                return None
         distances = np.add.reduce(residuals.squares)
         limits = np.maximum.reduce(smoother.noise) * (width * width * residuals.slack)
         outside = distances > limits
@@ -73,17 +99,24 @@ class Gate(PerTrack):
             return None
 
         rows = np.flatnonzero(outside)
-        samples = smoother.samples[rows]
+        samples, gaps = smoother.samples[rows], moment.gaps(rows)
         # The longer a track has coasted, the less its prediction counts against a detection.
-        limits = limits[rows] * (1 + 8 / np.maximum(samples, 1)) * gaps(rows) ** 2
-        limits += least_limit(measured[:, rows])
-        outside[rows] = (samples >= _LEAST_SAMPLES) & (distances[rows] > limits)
+        limits = limits[rows] * (1 + 8 / np.maximum(samples, 1)) * np.maximum(gaps / HELD, 1) ** 4
+        least = least_limit(measured[:, rows])
+        outside[rows] = np.where(
+            samples >= _LEAST_SAMPLES,
+            distances[rows] > limits + least,
+            squared_length(residuals.innovations[:, rows])
+            > self._infancy.limits(rows) * gaps**4 + least,
+        )
 
         # Coasting widens the gate, and must not let in the rest of a jump.
         rows = np.flatnonzero(self._history & 1)
         innovations = residuals.innovations[:, rows]
         from_last = squared_length(innovations - self._innovations[-1][:, rows])
-        outside[rows] |= (4 * from_last < squared_length(innovations)) & (gaps(rows) < HELD)
+        outside[rows] |= (4 * from_last < squared_length(innovations)) & (
+            moment.gaps(rows) < 2 * HELD
+        )
 
         history = (self._history << 1 | outside) & (1 << _LONGEST_BURST) - 1
         self._history = history if hit is None else np.where(hit, history, self._history)
@@ -91,18 +124,13 @@ class Gate(PerTrack):
         self.suspicious = bool(np.count_nonzero(self._history))
         return outside if np.count_nonzero(outside) else None
 
-    def hold(
-        self,
-        rows: np.ndarray,
-        stamp: int,
-        times: np.ndarray,
-        measured: np.ndarray,
-        residuals: Residuals,
-        width: float,
+    def _hold(
+        self, rows: np.ndarray, measured: np.ndarray, residuals: Residuals, moment: Moment
     ) -> Changes:
         """Remember the outliers of the tracks `rows`, and say which tracks they overrule."""
+        times, width = moment.times(rows), moment.width
         for held, newest in (
-            (self.stamps, stamp),
+            (self.stamps, moment.stamp),
             (self._times, times),
             (self._positions, measured[:, rows]),
             (self._innovations, residuals.innovations[:, rows]),
@@ -132,7 +160,7 @@ class Gate(PerTrack):
         manoeuvred = in_a_row & smooth & ~level
         noisier = (alternating | every_other | lasting) & ~(jumped | manoeuvred)
         self._history[rows[jumped | manoeuvred | noisier]] = 0
-        return Changes(rows[jumped], rows[manoeuvred], rows[noisier])
+        return Changes(rows, rows[jumped], rows[manoeuvred], rows[noisier])
 
     def _patience(self, rows: np.ndarray) -> np.ndarray:
         """The outliers in a row that it takes to overrule each track.
@@ -140,10 +168,9 @@ class Gate(PerTrack):
         Where outliers keep proving false they also come in runs, as from multipath. Such a track
         waits longer, as far as its design can coast.
         """
-        hits, memory = self._smoother.hits[rows], self._smoother.memory
-        wary = self._false_alarms[rows] > np.maximum(1, hits * _FALSE_ALARM_RATE)
-        coasting = round(2 * memory / self._smoother.motion_order)
-        return np.where(wary, min(max(coasting, HELD), _MOST_PATIENCE), HELD)
+        usual = np.maximum(1, self._smoother.hits[rows] * _FALSE_ALARM_RATE)
+        wary, coasting = self._false_alarms[rows] > usual, round(self._smoother.coasting_frames)
+        return np.where(wary, min(max(coasting, HELD), _LONGEST_BURST), HELD)
 
     def apply(self, changes: Changes) -> None:
         """Make the tracks follow the outliers that proved real."""

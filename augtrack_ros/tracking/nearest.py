@@ -10,6 +10,7 @@ from scipy.spatial import cKDTree
 from augtrack_ros.tracking.assignment import assign
 from augtrack_ros.tracking.columns import PerTrack
 from augtrack_ros.tracking.faults import Faults
+from augtrack_ros.tracking.radius import DerivedRadius
 
 CANDIDATES = 6  # the nearest tracks that a detection may be given to
 
@@ -21,9 +22,6 @@ _FIRST_VELOCITY = 4.0
 _RADIUS_IN_DEVIATIONS = 8.0
 _TENTATIVE_COST = 4.0
 _OTHER_CLASS_COST = 0.5  # of the cost of no match
-_RADIUS_IN_STEPS = 12.0
-_RADIUS_IN_SPACINGS = 0.25
-_SURVEY_SIZE = 64
 
 
 class Nearest(PerTrack):
@@ -106,40 +104,6 @@ def _coasted(covariances: np.ndarray, frames: np.ndarray) -> np.ndarray:
             velocity_variance + gained,
         ]
     )
-
-
-class DerivedRadius:
-    """A radius from how far detections move in a frame, and how far apart they are.
-
-    Both are measured on the detections alone, so a poor radius cannot confirm itself.
-    """
-
-    def __init__(self) -> None:
-        self._previous: np.ndarray | None = None
-        self._steps = np.zeros(0)
-        self._spacings = np.zeros(0)
-        self._radius = np.inf
-        self._frames = 0
-
-    def update(self, positions: np.ndarray) -> float:
-        previous, self._previous = self._previous, positions.copy()
-        self._frames += 1
-        settled = len(self._steps) == 4 * _SURVEY_SIZE and self._frames > 8
-        if previous is None or (settled and self._frames % 4):
-            return self._radius
-        sample = previous[:: -(-len(previous) // _SURVEY_SIZE)]
-        distances, _ = cKDTree(positions, balanced_tree=False).query(sample, [1, 2])
-        steps, spacings = distances.T
-        self._steps = np.concatenate([self._steps, steps])[-4 * _SURVEY_SIZE :]
-        spacings = spacings[np.isfinite(spacings)]
-        self._spacings = np.concatenate([self._spacings, spacings])[-4 * _SURVEY_SIZE :]
-
-        radius = _RADIUS_IN_STEPS * np.median(self._steps)
-        if len(self._spacings):
-            radius = max(radius, _RADIUS_IN_SPACINGS * np.median(self._spacings))
-        # One target that has never moved gives no scale at all.
-        self._radius = float(radius) or np.inf
-        return self._radius
 
 
 def distinct(positions: np.ndarray) -> np.ndarray | None:

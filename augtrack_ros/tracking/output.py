@@ -65,6 +65,15 @@ class Output:
         for instant, frame in zip(self._waiting, waiting, strict=True):
             instant.frame = frame
 
+    def contents(self) -> list[object]:
+        """What waits and will not change, so that a copy need not include it."""
+        return [part for each in self._waiting for part in (each.frame, each.keys, each.detections)]
+
+    def catch_up(self, later: "Output", stamp: int) -> None:
+        """Never repeat what a `later` state has published for the times up to `stamp`."""
+        if later._published <= (self._era, stamp):
+            self._published = later._published
+
     def drain(self) -> list[Tracks]:
         """What waits, after `close`."""
         released = [self._release(instant) for instant in self._waiting]

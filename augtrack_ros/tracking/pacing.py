@@ -13,6 +13,8 @@ from augtrack_ros.tracking.columns import PerTrack, squared_length
 
 _RATE = 0.05
 _THRESHOLD = 0.06  # stamps have the benefit of the doubt
+_BURST = 0.05  # of a period
+_LEAST_DIFFERENCE = 0.005
 _PATIENCE = 64  # even frames after which the watching stops
 
 
@@ -22,6 +24,7 @@ class Pacing(PerTrack):
     def __init__(self, axes: int) -> None:
         super().__init__()
         self._evidence = self.column("_evidence", 0.0)
+        self._votes = self.column("_votes", 0)
         self._earlier = self.column("_earlier", np.nan, axes)
         self._latest = self.column("_latest", np.nan, axes)
         self.stamped_time = self.counted_time = 0.0  # the sums of each kind of step
@@ -40,6 +43,10 @@ class Pacing(PerTrack):
     def advance(self, tick: Tick) -> None:
         self.stamped_time += tick.stamped.seconds
         self.counted_time += tick.counted.seconds
+        if tick.stamped.seconds < _BURST * tick.counted.seconds:
+            # A burst is seldom true, and a track with no view yet would be thrown far off by it.
+            self._evidence[self._votes < 2] = 2 * _THRESHOLD
+            self._any_counted = True
 
     def times(self, rows: np.ndarray) -> np.ndarray:
         """The present, each on the clock that the track goes by."""
@@ -57,13 +64,16 @@ class Pacing(PerTrack):
         newest = np.where(True if hit is None else hit, measured, np.nan)
         if before and self._even_run <= 3 and before.counted.seconds + tick.counted.seconds:
             first, whole = self._latest - self._earlier, newest - self._earlier
-            stamped, counted = (
-                squared_length(first - whole * (one.seconds / (one.seconds + two.seconds)))
-                for one, two in zip(before, tick, strict=True)
-            )
+            shares = [
+                a.seconds / (a.seconds + b.seconds) for a, b in zip(before, tick, strict=True)
+            ]
+            stamped, counted = (squared_length(first - whole * share) for share in shares)
             total = stamped + counted
-            telling = total > 0
+            # Inside a burst the two agree, and that must not wear the evidence down.
+            telling = (total > 0) & (abs(shares[0] - shares[1]) > _LEAST_DIFFERENCE)
             vote = (stamped - counted)[telling] / total[telling]
-            self._evidence[telling] += _RATE * (vote - self._evidence[telling])
+            self._votes += telling
+            rates = np.maximum(1 / (self._votes[telling] + 3), _RATE)
+            self._evidence[telling] += rates * (vote - self._evidence[telling])
             self._any_counted = bool((self._evidence > _THRESHOLD).any())
         self._earlier, self._latest = self._latest, newest

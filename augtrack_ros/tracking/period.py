@@ -4,8 +4,11 @@ from collections import deque
 
 import numpy as np
 
-_WINDOW = 64
-_RUN = 8  # intervals between estimates; this many equal ones are a new rate
+ROUNDING = 3e-4  # of a period: stamps written to a microsecond are still regular
+LAST_REFINEMENT = 128  # intervals
+_WINDOW = 128
+_BURST_INTERVAL = 3e-4  # seconds; frames this close were held up, not measured so
+_RUN = 8  # intervals between estimates; this many equal, longer ones are a new rate
 
 
 class PeriodEstimate:
@@ -19,7 +22,7 @@ class PeriodEstimate:
         self.period: float | None = None
         self.count = 0
         self._intervals: deque[float] = deque(maxlen=_WINDOW)
-        self._longest_single = 0.0  # a longer interval holds lost frames
+        self.usual_longest = 0.0  # a longer interval holds lost frames
         self._presumed_lost = 0
         self._due = False
 
@@ -27,7 +30,8 @@ class PeriodEstimate:
         """Take the next interval, in seconds. One above `pause` is likely not the rate."""
         self._intervals.append(interval)
         self.count += 1
-        self._due |= self.period is None or abs(interval - self.period) > 1e-9
+        slack = ROUNDING if self.count > LAST_REFINEMENT else 0.0
+        self._due |= self.period is None or abs(interval - self.period) > slack * self.period
         if self._due and (self.count <= 2 * _RUN or self.count % _RUN == 0):
             self._due = False
             self._estimate(pause)
@@ -38,7 +42,7 @@ class PeriodEstimate:
         if self._presumed_lost and interval < 0.5 * self.period:
             self._presumed_lost -= 1  # they were not lost after all, only held up
             return 0
-        frames = 1 if interval <= self._longest_single else max(1, round(interval / self.period))
+        frames = 1 if interval <= self.usual_longest else max(1, round(interval / self.period))
         self._presumed_lost = frames - 1
         return frames
 
@@ -46,12 +50,12 @@ class PeriodEstimate:
         intervals = np.array(self._intervals)
         latest = intervals[-_RUN:]
         steady = len(latest) == _RUN and latest.max() < 1.1 * latest.min()
-        if steady and self.period and abs(latest.mean() / self.period - 1) > 0.1:
+        if steady and self.period and latest.mean() > 1.1 * self.period:
             self._intervals = deque(latest.tolist(), maxlen=_WINDOW)
             intervals = latest
 
         ordered = np.sort(intervals)
-        if len(ordered) >= _RUN:
+        if len(ordered) >= _RUN and ordered[len(ordered) // 2] > _BURST_INTERVAL:
             pause = 4 * ordered[-3]
         if ordered[0] <= pause:
             intervals, ordered = intervals[intervals <= pause], ordered[ordered <= pause]
@@ -59,12 +63,12 @@ class PeriodEstimate:
         frames = _whole_multiples(intervals, ordered)
         if frames is not None:
             self.period = _slope(frames, intervals)
-            self._longest_single = 1.5 * self.period
+            self.usual_longest = 1.5 * self.period
             return
         mean = float(intervals.mean())
         # Where frames are held up at all, a long wait is more likely a longer hold-up than a loss.
-        self._longest_single = 1.5 * mean + 4 * _largest_catch_up(intervals, mean)
-        lossy = intervals > self._longest_single
+        self.usual_longest = 1.5 * mean + 4 * _largest_catch_up(intervals, mean)
+        lossy = intervals > self.usual_longest
         self.period = _slope(np.where(lossy, np.rint(intervals / mean), 1), intervals)
 
 
@@ -86,7 +90,8 @@ def _whole_multiples(intervals: np.ndarray, ordered: np.ndarray) -> np.ndarray |
     # Bursts can look like multiples too, but of a kind that loss seldom gives: long, and never 2.
     like_loss = np.mean(frames > 2) < 0.1 or np.mean(frames == 2) > 0.1
     like_loss |= np.mean(frames == 1) > 0.6 and frames.mean() < 3
-    return frames if fits and like_loss else None
+    plausible = shortest[-1] > _BURST_INTERVAL or frames.mean() < 3
+    return frames if fits and like_loss and plausible else None
 
 
 def _slope(frames: np.ndarray, intervals: np.ndarray) -> float:

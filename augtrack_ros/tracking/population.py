@@ -1,5 +1,7 @@
 """Every live track of one coordinate frame, and what a frame of detections does to them."""
 
+from functools import partial
+
 import numpy as np
 
 from augtrack_ros.config import TrackerConfig
@@ -13,7 +15,7 @@ from augtrack_ros.tracking.gate import HELD, Changes, Gate
 from augtrack_ros.tracking.pacing import Pacing
 from augtrack_ros.tracking.plan import Plan
 from augtrack_ros.tracking.roster import FOREVER, Roster
-from augtrack_ros.tracking.smoother import Smoother
+from augtrack_ros.tracking.smoother import Moment, Smoother
 
 _LEAST_CURVE = 3.5  # frames for which a coasting track follows its curve, however doubtful
 _TENTATIVE_MISSES = 2  # frames that an unconfirmed track may miss
@@ -56,7 +58,6 @@ class Population(PerTrack):
             and self.pacing.is_idle
             and not self._gate.suspicious
             and all(smoother.is_settled for smoother in self.smoothers())
-            and (self.orientation is None or self.orientation.is_unflipped)
         )
 
     def all_seen(self, stamp: int) -> None:
@@ -101,7 +102,7 @@ class Population(PerTrack):
             if not roster.live:
                 self._association.forget_labels()
         # A curve is followed for about as long as it was watched.
-        watched = np.minimum(self.position.hits / 2, 2 * self.position.memory)
+        watched = np.minimum(self.position.hits / 2, 2 / (1 - self.plan.shared.pole))
         straight_after = period * (lag + np.maximum(watched, _LEAST_CURVE))
         crossing = (unseen > straight_after) & (unseen - tick.stamped.seconds <= straight_after)
         if len(rows := np.flatnonzero(crossing)):
@@ -127,12 +128,24 @@ class Population(PerTrack):
         measured = _gather(frame.positions, matches, self.axes)
         if tick:
             self.pacing.observe(tick, measured, hit)
-        accepted, changes = self._correct_positions(frame.stamp, measured, hit, known, not tick)
+        config = self.config
+        gaps = partial(self._gaps, frame.stamp)
+        at_rest = config.start == "rest"
+        moment = Moment(
+            frame.stamp, not tick, at_rest, config.outlier_gate, gaps, self.pacing.times
+        )
+        accepted, changes = self._gate.correct(measured, hit, moment)
         self._add_attributes(frame)
-        self._correct_attributes(frame, matches, accepted, not tick)
+        for attribute, values in (self.orientation, frame.orientations), (self.size, frame.sizes):
+            if attribute is not None:
+                given = np.zeros(len(self.roster), bool) if values is None else accepted
+                attribute.take_frame(_gather(values, matches, attribute.width), given, moment)
         self._note_sightings(frame, matches, hit)
-        if changes:
+        if changes is not None:
             self._follow(changes)
+
+    def _gaps(self, stamp: int, rows: np.ndarray) -> np.ndarray:
+        return np.maximum((stamp - self.roster.seen[rows]) / NANOSECONDS / self.plan.period, 1)
 
     def _without_repeats(self, matches: Matches, stamp: int) -> Matches:
         repeats = (matches.of_tracks >= 0) & (self.roster.seen == stamp)
@@ -181,32 +194,6 @@ class Population(PerTrack):
             if len(ready := np.flatnonzero(ready & ~roster.confirmed)):
                 roster.confirm(ready, frame.ids is not None and frame.ids.dtype == object)
 
-    def _correct_positions(
-        self, stamp: int, measured: np.ndarray, hit: np.ndarray | None, known: int, joining: bool
-    ) -> tuple[np.ndarray | None, Changes | None]:
-        """Return which detections passed the gate, and the tracks that outliers overrule."""
-        position, width = self.position, self.config.outlier_gate
-        residuals = position.compare(measured, hit)
-
-        def gaps(rows: np.ndarray) -> np.ndarray:
-            return np.maximum((stamp - self.roster.seen[rows]) / NANOSECONDS / self.plan.period, 1)
-
-        changes = None
-        outliers = width and self._gate.outliers(measured, residuals, hit, width, gaps)
-        if isinstance(outliers, np.ndarray):
-            rows = np.flatnonzero(outliers)
-            self._faults.add("outlier", len(rows))
-            changes = self._gate.hold(
-                rows, stamp, self.pacing.times(rows), measured, residuals, width
-            )
-            hit = ~outliers if hit is None else hit & ~outliers
-        missed = None if hit is None or joining else np.flatnonzero(~hit)
-        position.correct(residuals, hit, missed)
-        if known < len(self.roster):
-            new = np.arange(known, len(self.roster))
-            position.begin(new, measured[:, known:], self.config.start == "rest")
-        return hit, changes
-
     def _add_attributes(self, frame: Frame) -> None:
         """Orientations and sizes cost nothing until the stream has them."""
         if frame.orientations is not None and len(frame.orientations) and self.orientation is None:
@@ -218,17 +205,9 @@ class Population(PerTrack):
                 self.size = Sizes(self.plan.shared, sides, self._faults)
                 self.size.grow(len(self.roster))
 
-    def _correct_attributes(
-        self, frame: Frame, matches: Matches, hit: np.ndarray | None, joining: bool
-    ) -> None:
-        for attribute, values in (self.orientation, frame.orientations), (self.size, frame.sizes):
-            if attribute is not None:
-                given = np.zeros(len(self.roster), bool) if values is None else hit
-                measured = _gather(values, matches, attribute.width)
-                attribute.absorb(measured, given, self.config.start == "rest", joining)
-
     def _follow(self, changes: Changes) -> None:
-        rows = np.concatenate([changes.jumped, changes.manoeuvred])
+        rows = changes.restarted
+        self._faults.add("outlier", len(changes.held))
         self._faults.add("track_restarted", len(rows))
         if len(rows) and self.config.lag >= HELD:
             # The output has yet to reach the change: a copy carries the old course up to it.
@@ -239,7 +218,7 @@ class Population(PerTrack):
             roster.ended[count:] = roster.began[rows] - 1
         self._gate.apply(changes)
         for attribute in self.smoothers()[1:]:
-            attribute.hits[changes.jumped] = 0
+            attribute.forget(changes.jumped)
 
 
 def _gather(values: np.ndarray | None, matches: Matches, axes: int) -> np.ndarray:

@@ -1,6 +1,6 @@
 """Smooths one vector of every track: a bank for each design, and the noise seen so far."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +22,17 @@ class Residuals(NamedTuple):
     slack: Scalars  # the factor by which the motion's own uncertainty may add to them
 
 
+class Moment(NamedTuple):
+    """The circumstances of a frame. The functions take rows."""
+
+    stamp: int
+    joining: bool  # it adds to the last frame, so that nothing is missed in it
+    at_rest: bool  # how new tracks start
+    width: float  # of the gate
+    gaps: Callable[[np.ndarray], np.ndarray]  # frames since each track's previous detection
+    times: Callable[[np.ndarray], np.ndarray]  # the present, on each track's own clock
+
+
 class Smoother(PerTrack):
     """`noise` is (axes, tracks): the variance of the detections, learnt from the innovations."""
 
@@ -31,14 +42,14 @@ class Smoother(PerTrack):
         self.hits = self.column("hits", 0)
         self.banks = [(Bank(each, len(axes)), axes) for each, axes in _grouped(recoveries)]
         self.motion_order = max(each.model.motion_order for each in recoveries)
-        self._young = True  # whether any track may still be learning its noise
+        self.has_young = True  # whether any track may still be learning its noise
 
     def parts(self) -> list[PerTrack]:
         return [bank for bank, _ in self.banks]
 
     def grow(self, count: int) -> None:
         super().grow(count)
-        self._young = True
+        self.has_young = True
 
     @property
     def samples(self) -> np.ndarray:
@@ -48,16 +59,17 @@ class Smoother(PerTrack):
     @property
     def is_settled(self) -> bool:
         """Whether every track is on the fixed gain, and knows its noise."""
-        return not self._young and all(bank.is_settled for bank, _ in self.banks)
+        return not self.has_young and all(bank.is_settled for bank, _ in self.banks)
 
     @property
     def period(self) -> float:
         return self.banks[0][0].recovery.design.period
 
     @property
-    def memory(self) -> float:
-        """The time constant of the quickest axis, in frames."""
-        return 1 / (1 - min(bank.recovery.pole for bank, _ in self.banks))
+    def coasting_frames(self) -> float:
+        """For about how many frames a prediction stays good, on the axis where that is least."""
+        recoveries = (bank.recovery for bank, _ in self.banks)
+        return min(2 / (1 - each.pole) / each.model.motion_order for each in recoveries)
 
     def redesign(self, recoveries: Sequence[Recovery]) -> None:
         homes = {
@@ -97,28 +109,43 @@ class Smoother(PerTrack):
                 slack = np.maximum(slack, modelled / from_noise)
         return Residuals(innovations, squares, slack)
 
-    def correct(
-        self, residuals: Residuals, hit: np.ndarray | None, missed: np.ndarray | None
+    def absorb(
+        self, measured: np.ndarray, residuals: Residuals, hit: np.ndarray | None, moment: Moment
     ) -> None:
-        """Take the detections of the tracks marked `hit`. The rows `missed` go without."""
-        innovations = residuals.innovations if hit is None else residuals.innovations * hit
+        """Take the detections of the tracks marked `hit`. A track starts with its first."""
+        starting = None
+        if self.has_young and np.count_nonzero(self.hits) < len(self.hits):
+            starting = np.flatnonzero(self.hits == 0 if hit is None else hit & (self.hits == 0))
+        innovations, missed = residuals.innovations, None
+        if hit is not None:
+            innovations = innovations * hit
+            missed = None if moment.joining else np.flatnonzero(~hit & (self.hits > 0))
         for bank, axes in self.banks:
             if missed is not None:
                 bank.miss(missed)
             bank.correct(innovations[self._index(axes)], hit)
+        self._learn_noise(residuals, hit)
+        if starting is not None:
+            self.begin(starting, measured[:, starting], moment.at_rest)
 
+    def forget(self, rows: np.ndarray) -> None:
+        """Have these tracks start again with their next detection."""
+        self.hits[rows] = 0
+        self.has_young |= bool(len(rows))
+
+    def _learn_noise(self, residuals: Residuals, hit: np.ndarray | None) -> None:
         self.hits += 1 if hit is None else hit
         weight: Scalars = 1 / NOISE_MEMORY
-        if self._young:
+        if self.has_young:
             samples = self.samples
             weight = (samples > 0) / np.minimum(np.maximum(samples, 1), NOISE_MEMORY)
-            self._young = bool(samples.min() < NOISE_MEMORY)
+            self.has_young = bool(samples.min() < NOISE_MEMORY)
         self.noise += (residuals.squares - self.noise) * (weight if hit is None else weight * hit)
 
     def begin(self, rows: np.ndarray, measured: np.ndarray, at_rest: bool) -> None:
         for bank, axes in self.banks:
             bank.begin(rows, measured[axes], at_rest)
-        self.hits[rows], self.noise[:, rows], self._young = 1, 0, True
+        self.hits[rows], self.noise[:, rows], self.has_young = 1, 0, True
 
     def shift(self, rows: np.ndarray, offsets: np.ndarray) -> None:
         for bank, axes in self.banks:
@@ -137,7 +164,7 @@ class Smoother(PerTrack):
         """The value and its derivatives `frames` periods ahead, (2 or 3, axes, tracks), and the
         variances of the first two, (2, axes, tracks)."""
         noise = self.noise
-        if self._young:
+        if self.has_young:
             samples = self.samples
             # A variance from a few samples is too often far too small.
             doubt = 1 + np.maximum(0, 1 / np.maximum(samples, 1) - 1 / NOISE_MEMORY)

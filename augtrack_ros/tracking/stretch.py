@@ -11,9 +11,9 @@ import numpy as np
 
 from augtrack_ros.tracking import quaternions
 from augtrack_ros.tracking.attributes import FLIP_ANGLE, UNIT_TOLERANCE, Orientations
-from augtrack_ros.tracking.clock import ROUNDING
 from augtrack_ros.tracking.frame import MAX_COORDINATE, NANOSECONDS
 from augtrack_ros.tracking.gate import least_limit
+from augtrack_ros.tracking.period import LAST_REFINEMENT, ROUNDING
 from augtrack_ros.tracking.recording import Recording, TrackRows
 from augtrack_ros.tracking.recovery import Recovery
 from augtrack_ros.tracking.smoother import NOISE_MEMORY, Smoother
@@ -22,7 +22,7 @@ from augtrack_ros.tracking.tracker import Tracker
 _BLOCK = 64  # frames in one product
 _MOST_FRAMES = 16 * _BLOCK
 _MOST_TRACKS = 100  # with more, the cost of a frame is already that of its tracks
-_LEAD_IN = 160  # regular frames after which the clock has nothing left to learn
+_LEAD_IN = LAST_REFINEMENT + 32  # regular frames after which the clock has nothing left to learn
 _LARGEST_SPREAD = 100.0  # past this, powers of the observer's matrix lose digits
 
 
@@ -40,7 +40,7 @@ class StretchTracker(Tracker):
         turning = None
         if population.orientation is not None and recording.orientations is not None:
             turning = _TurningRun(population.orientation, recording.orientations[rows])
-            trouble |= turning.flips()
+            trouble |= turning.flips() | turning.outliers(self.config.outlier_gate)
         count = int(np.argmax(trouble)) if trouble.any() else count
         if not count:
             return 0, None

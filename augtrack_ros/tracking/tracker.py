@@ -1,6 +1,7 @@
 """The Tracker: frames in, tracks out."""
 
 from collections import Counter
+from copy import deepcopy
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -22,6 +23,8 @@ if TYPE_CHECKING:
 
 _STAND_IN_PERIOD = 0.04  # until one is measured; a track with one detection does not depend on it
 
+_State = tuple[Clock, Population, Output]
+
 
 class Tracker:
     """Tracks any number of targets in 2-D or 3-D. It is not thread-safe.
@@ -42,6 +45,7 @@ class Tracker:
         self._population = Population(2, config, plan, Roster(), self._faults)
         self._frame_id = ""
         self._tuner: AutoTuner | None = None
+        self._before_leap: _State | None = None
         self.reset()
 
     def update(
@@ -76,6 +80,7 @@ class Tracker:
 
     def flush(self) -> list[Tracks]:
         """End all tracks, and return the outputs that the lag was still holding back."""
+        self._before_leap = None
         self._replace_population(self._population.axes)
         return self._output.drain()
 
@@ -83,6 +88,7 @@ class Tracker:
         """Drop all tracks, and forget the stream's time and period."""
         self._clock = Clock(self.config, self._faults)
         self._output = Output()
+        self._before_leap = None
         self._replace_population(self._population.axes)
 
     def check(self, config: TrackerConfig) -> None:
@@ -95,6 +101,7 @@ class Tracker:
         """Change any setting. Live tracks carry on under the new design with no jump."""
         self.check(config)
         self._clock.configure(config)
+        self._before_leap = None
         self._replan(config)
 
     @property
@@ -133,12 +140,16 @@ class Tracker:
         frame = self._clock.restamp(frame)
         if not self._within_limits(frame):
             return None
+        if self._before_leap is not None:
+            self._undo_leap_if_stray(self._before_leap, frame.stamp)
         order = self._clock.order(frame)
         if order is Order.LATE:
             return None
         if order is Order.SAME:
             return self._join(frame)
         if order is Order.NEXT:
+            if self._clock.is_leap(frame.stamp) and len(self):
+                self._before_leap = self._copy_of_state()
             return self._absorb(frame, self._advance(frame.stamp))
         # The frame before this one was dropped as late, but it was the first of the new time.
         first = self._clock.late or frame
@@ -148,6 +159,24 @@ class Tracker:
         step = Step(self._population.plan.period, 1)
         tracks = self._absorb(first, Tick(step, step))
         return tracks if first is frame else self._absorb(frame, self._advance(frame.stamp))
+
+    def _copy_of_state(self) -> _State:
+        plan = self._population.plan
+        shared = self._faults, self.config, plan, plan.shared, *plan.axes, *self._output.contents()
+        state = self._clock, self._population, self._output
+        return deepcopy(state, {id(each): each for each in shared})
+
+    def _undo_leap_if_stray(self, before: _State, stamp: int) -> None:
+        """The last frame was far ahead. If this one carries on from before it, it was wrong."""
+        self._before_leap = None
+        clock, population, output = before
+        assert clock.stamp is not None and self._clock.stamp is not None
+        if clock.stamp < stamp < (clock.stamp + self._clock.stamp) // 2:
+            self._faults.add("bad_stamp")
+            output.catch_up(self._output, clock.stamp)
+            population.roster.next_key = self._population.roster.next_key
+            population.roster.next_id = self._population.roster.next_id
+            self._clock, self._population, self._output = before
 
     def _advance(self, stamp: int) -> Tick:
         first_interval = self._clock.period is None
@@ -183,7 +212,7 @@ class Tracker:
         rows = rows[: tuner.WATCHED_TRACKS]
         if len(rows):
             positions = frame.positions[population.detections[rows]]
-            estimates = population.position.predicted()[:, rows].T
+            estimates = population.position.read(0.0)[0][0][:, rows].T
             tuner.watch(frame.stamp, population.roster.serials[rows], positions, estimates)
         if self.period and (better := tuner.step(self.config, self.period)):
             self._replan(better)

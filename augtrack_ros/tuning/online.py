@@ -16,6 +16,7 @@ _FIRST_ROUND = 24  # frames
 _LONGEST_REST = 500  # frames between rounds
 _LEAST_FRAMES = 40  # of all runs together
 _LEAST_GAIN = 0.04  # in squared error, to be worth a change
+_LEAST_POLE = 0.3  # a design that forgets faster gains little, and jolts as it takes over
 _STEPS_PER_SECOND = 400  # a step takes about a third of a millisecond
 _MOST_STEPS = 32  # in one frame
 _RECENT = 15  # frames over which a lasting miss is told from an outlier
@@ -33,6 +34,7 @@ class AutoTuner:
         self._history: deque[Watched] = deque(maxlen=_HISTORY)
         self._misses: deque[Watched] = deque(maxlen=_RECENT)
         self._frames, self._next_round = 0, _FIRST_ROUND
+        self._wait = _FIRST_ROUND
         self._credit = 0.0
         self._round: Work[TrackerConfig | None] | None = None
         self._config: TrackerConfig | None = None
@@ -71,7 +73,8 @@ class AutoTuner:
                 self._misses.popleft()
             return None
         self._round, self._noise = None, 0.0
-        self._next_round = self._frames + 2 * _FIRST_ROUND
+        self._wait = min(2 * self._wait, _LONGEST_REST)  # so that the two do not take turns
+        self._next_round = self._frames + self._wait
         return replace(config, **{name: getattr(safe, name) for name in AXIS_SETTINGS})
 
     def _work(self, config: TrackerConfig, period: float) -> TrackerConfig | None:
@@ -102,7 +105,7 @@ class AutoTuner:
             return None
         scorer = yield from prepare(runs, period)
         own = [f"axes.{axis}.{name}" for axis, values in config.axes.items() for name in values]
-        search = Search(scorer, config, own)
+        search = Search(scorer, config, own, _LEAST_POLE)
         best = yield from search.best(per_axis=False)
         self._noise = float(scorer.noise.sum())
         return best if search.error(best) < (1 - _LEAST_GAIN) * search.error(config) else None

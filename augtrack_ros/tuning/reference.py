@@ -31,6 +31,7 @@ class Reference:
     path: np.ndarray
     bandwidth: float
     turn: float  # the strongest frequency in the path's acceleration
+    is_turning: bool  # whether a steady turn at that rate explains the path best
     noise: float  # the variance of the detections about the true path
     doubt: float  # the variance of `path` about it
 
@@ -50,11 +51,12 @@ def fit_reference(values: np.ndarray, starts: np.ndarray) -> Work[Reference]:
     axis = _Axis(values, starts)
     velocity = yield from axis.validate(np.poly([1, 1]))
     acceleration = yield from axis.validate(np.poly([1, 1, 1]))
-    fit = min(velocity, acceleration, key=lambda each: each.error)
+    fit = straight = min(velocity, acceleration, key=lambda each: each.error)
     path, bandwidth = (yield from axis.robust_path(fit)), fit.bandwidth
 
     turn = _strongest_turn(path, starts)
-    for integrators in ([1], [1, 1]):
+    seen_whole = turn * np.diff(starts, append=len(values)).max() > 2 * np.pi
+    for integrators in ([1], [1, 1]) if seen_whole else ():
         taps = np.convolve(np.poly(integrators), [1, -2 * np.cos(turn), 1])
         turning = yield from axis.validate(taps)
         if turning.error * _TIE < fit.error:
@@ -64,7 +66,7 @@ def fit_reference(values: np.ndarray, starts: np.ndarray) -> Work[Reference]:
     passed = float(np.mean(1 / (1 + fit.weight * unexplained)))
     passed = max(passed, (len(fit.taps) - 1) * len(starts) / len(values))  # each run's own fit
     noise = float(np.nanmean((values - path) ** 2)) / (1 - passed)
-    return Reference(path, bandwidth, turn, noise, noise * passed)
+    return Reference(path, bandwidth, turn, fit is not straight, noise, noise * passed)
 
 
 class _Axis:

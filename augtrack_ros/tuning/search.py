@@ -22,7 +22,14 @@ _LAST_RUNG = 10 * _STEPS_PER_OCTAVE
 class Search:
     """`fixed` names the parameters that stay as `config` has them, such as "axes.z.pole"."""
 
-    def __init__(self, scorer: Scorer, config: TrackerConfig, fixed: Iterable[str] = ()) -> None:
+    def __init__(
+        self,
+        scorer: Scorer,
+        config: TrackerConfig,
+        fixed: Iterable[str] = (),
+        least_pole: float = 0.0,
+    ) -> None:
+        self._least_pole = least_pole
         self._scorer, self._config = scorer, config
         values = config.to_parameters()
         self._shared: dict[str, Any] = {
@@ -102,7 +109,8 @@ class Search:
         def at(place: tuple[int, int]) -> Candidate:
             forgetting, factor = (2 ** (-rung / _STEPS_PER_OCTAVE) for rung in place)
             rate = float(f"{factor * hint.turn / self._scorer.period:.3g}") if turn else 0.0
-            tried = Candidate(order, rate, jitter, round(1 - float(f"{forgetting:.2g}"), 6))
+            pole = max(round(1 - float(f"{forgetting:.2g}"), 6), self._least_pole)
+            tried = Candidate(order, rate, jitter, pole)
             return replace(tried, **self._shared)
 
         place = (round(1 - math.log2(min(hint.bandwidth, 1.0))) * _STEPS_PER_OCTAVE, 0)

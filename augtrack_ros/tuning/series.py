@@ -44,6 +44,7 @@ def runs_of(track: int, stamps: np.ndarray, positions: np.ndarray, period: float
     surprises = np.linalg.norm(steps - _running_median(steps), axis=1)
     # The mean of the rest keeps the scale above zero for data that is clean or coarsely rounded.
     usual = np.mean(np.sort(surprises)[: len(surprises) * 9 // 10])
+    usual = max(usual, np.median(np.linalg.norm(np.diff(steps, axis=0), axis=1)))
     abrupt = surprises > _WILD * (usual or np.inf)
 
     spikes = np.concatenate([[False], abrupt[:-1] & abrupt[1:], [False]])

@@ -200,3 +200,18 @@ def test_identities_on_real_detections_beat_a_tuned_norfair(data):
     assert (
         np.mean([score(each, association_radius=2 * hit_distance(each)) for each in cases]) > 0.78
     )
+
+
+def test_with_no_radius_a_target_that_sets_off_keeps_its_id():
+    truth = line(np.maximum(frames(400) - 10, 0), (1.0, 0))[:, None]
+    assert_follows(run(noisy(truth, 0.001)), truth, 0.05)
+
+
+def test_with_no_radius_clutter_does_not_swamp_the_target():
+    truth = line(frames(300))[:, None]
+    clutter = np.random.default_rng(3).uniform(-500, 500, (300, 2, 2))
+    result = run(np.concatenate([noisy(truth, 0.5), clutter], axis=1))
+    on_target = distances(result.positions, line(result.times)) < 3
+    assert on_target.sum() > 290
+    assert len(set(result.ids[on_target][10:])) == 1
+    assert np.count_nonzero(~on_target) < 60

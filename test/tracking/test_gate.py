@@ -108,3 +108,19 @@ def test_a_gentle_corner_is_not_mistaken_for_a_series_of_jumps():
         for seed in range(6)
     ]
     assert max(result.counts["track_restarted"] for result in results) == 1
+
+
+@pytest.mark.parametrize("frame", [2, 3, 5])
+def test_a_young_track_follows_a_jump_with_no_sweep(frame):
+    truth = np.zeros((200, 2))
+    truth[frame:, 0] = 50
+    assert errors(noisy(truth, 0.05), truth, {}).max() < 0.3
+
+
+@pytest.mark.parametrize("frame", range(6))
+def test_an_early_wild_detection_does_not_blunt_the_gate(frame):
+    truth = line(TIMES)
+    detections = noisy(truth, 0.1)
+    detections[frame] += 1e6
+    detections[30] += 20
+    assert errors(detections, truth, {})[6:].max() < 0.5

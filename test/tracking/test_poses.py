@@ -76,3 +76,16 @@ def test_sizes_are_smoothed_with_the_same_lag_and_the_class_and_score_carry_thro
     assert abs(np.mean(result.sizes - truth)) < 0.15
     assert set(result.classes) == {"car"} and set(result.scores) == {0.7}
     assert result.counts["bad_size"] == 2
+
+
+@pytest.mark.parametrize("angle", [0.5, 1.4, 2.2])
+def test_one_wild_orientation_is_ignored_and_a_lasting_one_is_followed(angle):
+    headings = np.zeros(200)
+    headings[100:] = angle
+    truth = Rotation.from_rotvec(np.outer(headings, [0, 0, 1]))
+    headings[50] = angle
+    result = follow_pose(
+        Rotation.from_rotvec(noisy(np.outer(headings, [0, 0, 1]), 0.002)).as_quat()
+    )
+    assert np.delete(angle_errors(result, truth), range(98, 104)).max() < 0.02
+    assert np.abs(result.angular_velocities).max() < 0.3

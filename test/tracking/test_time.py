@@ -49,6 +49,7 @@ BURSTY = {
     "0, 7.9, 8, 12, 16": arrivals(np.tile([0, 0.0039, 0, 0], 150)),
     "in pairs": arrivals(np.tile([0.0039, 0], 300)),
     "in fives": arrivals(np.tile(np.arange(5)[::-1] * 0.00395, 120)),
+    "in twelves": arrivals(np.tile(np.arange(12)[::-1] * 0.0039, 50)),
     "random delay": arrivals(RANDOM.exponential(0.002, 600)),
     "one in ten": arrivals(0.0039 * (RANDOM.random(600) < 0.1)),
 }
@@ -118,13 +119,22 @@ def test_tracking_starts_again_when_a_bag_loops():
     assert result.counts["time_jump"] == 1
 
 
-def test_tracking_recovers_from_a_small_step_back_and_from_a_stamp_far_ahead():
-    stepped = np.concatenate([frames(50), 1.2 + frames(50)])
-    wild = np.insert(frames(100), 50, 5000)
-    for times in stepped, wild:
-        result = follow(times, line(times))
-        assert result.times[-35:].tolist() == times[-35:].tolist()
-        np.testing.assert_allclose(result.positions[-35:], line(times[-35:]), atol=1e-3)
+def test_tracking_recovers_from_a_small_step_back():
+    times = np.concatenate([frames(50), 1.2 + frames(50)])
+    result = follow(times, line(times))
+    assert result.times[-35:].tolist() == times[-35:].tolist()
+    np.testing.assert_allclose(result.positions[-35:], line(times[-35:]), atol=1e-3)
+
+
+@pytest.mark.parametrize("lag", [0, 2])
+@pytest.mark.parametrize("stray", [2.51, 5000.0])
+def test_one_stamp_far_ahead_is_undone(stray, lag):
+    times, positions = frames(100), noisy(line(frames(100)))
+    expected = follow(times, positions, {"lag": lag})
+    result = follow(np.insert(times, 50, stray), np.insert(positions, 50, 0, axis=0), {"lag": lag})
+    assert [time for time in result.times if time != stray] == times.tolist()
+    np.testing.assert_array_equal(result.positions[-49:], expected.positions[-49:])
+    assert result.counts["bad_stamp"] == 1
 
 
 @pytest.mark.parametrize("pause", [1.0, 1000.0])

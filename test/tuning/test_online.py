@@ -28,10 +28,11 @@ def test_it_improves_on_the_defaults_with_few_changes_and_no_jump():
 
 
 def test_it_keeps_the_lag_and_an_axis_s_own_values_and_stops_when_turned_off():
-    tracker = Tracker(TrackerConfig(auto_tune=True, lag=0, axes={"y": {"pole": 0.5}}))
-    detections = noisy(turn(frames(700)))
+    before = TrackerConfig(auto_tune=True, lag=0, axes={"y": {"pole": 0.5}})
+    tracker = Tracker(before)
+    detections = noisy(turn(frames(700), radius=500))
     config = run(tracker, detections[:300])[1][-1]
-    assert config.pole != TrackerConfig.pole
+    assert config != before
     assert (config.lag, config.axes, config.auto_tune) == (0, {"y": {"pole": 0.5}}, True)
     tracker.configure(TrackerConfig(pole=0.1))
     assert run(tracker, detections[300:], first=300)[1] == [TrackerConfig(pole=0.1)]
