@@ -182,7 +182,7 @@ class Bank(PerTrack):
         and the variances of the first two over the noise's, as (2, tracks) or (2, 1)."""
         rows, variance_rows, variances = self.recovery.reading(frames)
         shape = self.states.shape
-        values = np.dot(rows, self.states.reshape(shape[0], -1)).reshape(len(rows), *shape[1:])
+        values = (rows @ self.states.reshape(shape[0], -1)).reshape(len(rows), *shape[1:])
         if len(self._rows):
             disturbed = np.abs(variance_rows @ self._covariances[1])
             variances = np.concatenate([disturbed, variances], axis=1).take(self._slots(), axis=1)

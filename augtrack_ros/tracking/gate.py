@@ -87,11 +87,6 @@ class Gate(PerTrack):
     ) -> np.ndarray | None:
         """Mark the detections to hold back, or return None if there are none."""
         smoother, width = self._smoother, moment.width
-        if not self.suspicious:
-            # The usual frame has no axis that takes even its share of the gate.
-            shares = smoother.noise * (width * width / len(measured))
-            if not np.count_nonzero(residuals.squares > shares):
-                return None
         distances = np.add.reduce(residuals.squares)
         limits = np.maximum.reduce(smoother.noise) * (width * width * residuals.slack)
         outside = distances > limits

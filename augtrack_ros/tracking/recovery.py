@@ -186,7 +186,7 @@ class Move:
         self.damping = math.exp(-self._periods * (1 - recovery.pole) / 20)
 
     def states(self, states: np.ndarray) -> np.ndarray:
-        return np.dot(self.transition, states.reshape(len(states), -1)).reshape(states.shape)
+        return (self.transition @ states.reshape(len(states), -1)).reshape(states.shape)
 
     def covariances(self, packed: np.ndarray) -> np.ndarray:
         transition, process_noise = self._packed

@@ -140,7 +140,9 @@ class Smoother(PerTrack):
             samples = self.samples
             weight = (samples > 0) / np.minimum(np.maximum(samples, 1), NOISE_MEMORY)
             self.has_young = bool(samples.min() < NOISE_MEMORY)
-        self.noise += (residuals.squares - self.noise) * (weight if hit is None else weight * hit)
+        change = residuals.squares - self.noise
+        change *= weight if hit is None else weight * hit
+        self.noise += change
 
     def begin(self, rows: np.ndarray, measured: np.ndarray, at_rest: bool) -> None:
         for bank, axes in self.banks:
