@@ -10,10 +10,9 @@ import numpy as np
 from augtrack_ros.config import TrackerConfig
 from augtrack_ros.errors import InputError
 from augtrack_ros.files.source import Progress, ReadOptions, Source, listing
-from augtrack_ros.tracking.recording import Recording
+from augtrack_ros.tracking.recording import ROW_COLUMNS, Recording
 
 _BAG_SUFFIXES = (".bag", ".mcap", ".db3")
-_ROW_COLUMNS = ("positions", "ids", "orientations", "sizes", "classes", "scores")
 
 
 def _silent(total: int) -> AbstractContextManager[Callable[[int], None]]:
@@ -121,7 +120,7 @@ def _rows(recording: Recording, rows: np.ndarray) -> Recording:
     bounds = np.append(0, np.cumsum(rows))[recording.bounds]
     frames = (np.diff(bounds) > 0) | (np.diff(recording.bounds) == 0)
     kept = {
-        name: column[rows if name in _ROW_COLUMNS else frames]
+        name: column[rows if name in ROW_COLUMNS else frames]
         for name, column in vars(recording).items()
         if column is not None and name != "bounds"
     }

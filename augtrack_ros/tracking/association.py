@@ -10,7 +10,7 @@ from augtrack_ros.config import TrackerConfig
 from augtrack_ros.tracking.faults import Faults
 from augtrack_ros.tracking.frame import MAX_ID_LENGTH, NANOSECONDS, Frame
 from augtrack_ros.tracking.nearest import Nearest, distinct
-from augtrack_ros.tracking.roster import FOREVER, Roster
+from augtrack_ros.tracking.roster import Roster
 from augtrack_ros.tracking.smoother import Smoother
 
 _MAX_LABELS = 10_000
@@ -55,7 +55,7 @@ class Association:
         if ids is None:
             of_tracks = np.full(len(roster), -1)
             if len(rows):
-                self._go_by_position(np.flatnonzero(roster.named & (roster.ended == FOREVER)))
+                self._go_by_position(np.flatnonzero(roster.named & roster.alive))
         elif (by_number := self._by_number(ids, rows)) is not None:
             of_tracks, nameless = by_number, _NO_ROWS
         else:
@@ -131,7 +131,7 @@ class Association:
     def _go_by_position(self, rows: np.ndarray) -> None:
         if len(rows):
             self._roster.unname(rows)
-            self.nearest.begin(rows, self._position.read(0.0)[0][0][:, rows])
+            self.nearest.begin(rows, self._position.estimates(rows))
 
     def _short_enough(self, ids: np.ndarray, rows: np.ndarray) -> np.ndarray:
         if ids.dtype.kind in "iu":
@@ -153,7 +153,7 @@ class Association:
             self._faults.add("repeated_detection", len(rows) - len(keep))
             rows = rows[keep]
         roster = self._roster
-        open_tracks = np.flatnonzero(~roster.named & (roster.ended == FOREVER))
+        open_tracks = np.flatnonzero(~roster.named & roster.alive)
         classes = self.classes_of(frame)
         tracks = self.nearest.match(
             frame.positions[rows],

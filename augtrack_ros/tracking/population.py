@@ -96,7 +96,7 @@ class Population(PerTrack):
         unseen = (stamp - roster.seen) / NANOSECONDS
         tentative = min(timeout, (_TENTATIVE_MISSES + 0.5) * period + tick.stamped.seconds)
         over = unseen > np.where(roster.confirmed, timeout, tentative)
-        if len(rows := np.flatnonzero(over & (roster.ended == FOREVER))):
+        if len(rows := np.flatnonzero(over & roster.alive)):
             last = np.minimum(roster.seen[rows] + round(timeout * NANOSECONDS), stamp - 1)
             roster.end(rows, np.where(roster.confirmed[rows], last, published))
             if not roster.live:
@@ -190,7 +190,7 @@ class Population(PerTrack):
             roster.scores[tracks], self.has_scores = frame.scores[rows], True
         if not roster.all_named:
             roster.sightings[tracks] += 1
-            ready = (roster.sightings >= self.config.confirm_hits) & (roster.ended == FOREVER)
+            ready = (roster.sightings >= self.config.confirm_hits) & roster.alive
             if len(ready := np.flatnonzero(ready & ~roster.confirmed)):
                 roster.confirm(ready, frame.ids is not None and frame.ids.dtype == object)
 

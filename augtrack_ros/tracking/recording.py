@@ -7,7 +7,7 @@ import numpy as np
 
 from augtrack_ros.tracking.frame import Frame
 
-_OPTIONAL_COLUMNS = ("ids", "orientations", "sizes", "classes", "scores")
+ROW_COLUMNS = ("positions", "ids", "orientations", "sizes", "classes", "scores")
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Recording:
     def frame(self, index: int) -> Frame:
         rows = slice(self.bounds[index], self.bounds[index + 1])
         frame = Frame(int(self.stamps[index]), self.positions[rows])
-        for name in _OPTIONAL_COLUMNS:
+        for name in ROW_COLUMNS[1:]:
             if (column := getattr(self, name)) is not None:
                 setattr(frame, name, column[rows])
         if self.arrivals is not None:

@@ -63,6 +63,11 @@ class Roster(PerTrack):
         self.version += 1
 
     @property
+    def alive(self) -> np.ndarray:
+        """Marks the rows that have not ended."""
+        return self.ended == FOREVER
+
+    @property
     def all_named(self) -> bool:
         """Whether every row is a live track that goes by its id."""
         return len(self._keys_by_name) == len(self.keys)
@@ -84,7 +89,7 @@ class Roster(PerTrack):
             return None  # where tracks come and go in every frame, a table does not pay
         if self._table is None:
             self._table = np.zeros(0, int)
-            live = np.flatnonzero(self.named & (self.ended == FOREVER))
+            live = np.flatnonzero(self.named & self.alive)
             ids = self.ids[live]
             if len(ids) and ids.dtype != object and 0 <= ids.min() <= ids.max() < 16 * len(ids):
                 self._table = np.full(ids.max() + 1, -1)

@@ -95,6 +95,10 @@ class Smoother(PerTrack):
             expected[axes] = bank.predicted()
         return expected
 
+    def estimates(self, rows: np.ndarray) -> np.ndarray:
+        """Where the tracks `rows` are now, (axes, rows), without jitter or tones."""
+        return self.read(0.0)[0][0][:, rows]
+
     def compare(self, measured: np.ndarray, hit: np.ndarray | None) -> Residuals:
         """`measured` is (axes, tracks); `hit` marks the tracks that have a value, None all."""
         innovations = measured - self.predicted()

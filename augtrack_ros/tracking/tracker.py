@@ -212,7 +212,7 @@ class Tracker:
         rows = rows[: tuner.WATCHED_TRACKS]
         if len(rows):
             positions = frame.positions[population.detections[rows]]
-            estimates = population.position.read(0.0)[0][0][:, rows].T
+            estimates = population.position.estimates(rows).T
             tuner.watch(frame.stamp, population.roster.serials[rows], positions, estimates)
         if self.period and (better := tuner.step(self.config, self.period)):
             self._replan(better)
