@@ -29,6 +29,7 @@ class Population(PerTrack):
     ) -> None:
         super().__init__()
         self.axes, self.config, self.plan, self.roster = axes, config, plan, roster
+        self.frame_id = ""
         self.detections = self.column("detections", -1)
         self.position = Smoother(plan.axes[:axes])
         self.orientation: Orientations | None = None

@@ -103,7 +103,7 @@ class StretchTracker(Tracker):
             np.abs(np.diff(recording.stamps[span]) / NANOSECONDS - period) <= ROUNDING * period
         )
         if recording.frame_ids is not None:
-            alike &= recording.frame_ids[span] == self._frame_id
+            alike &= recording.frame_ids[span] == self._population.frame_id
         if recording.orientations is not None:
             lengths = np.hypot.reduce(recording.orientations[rows], axis=1).reshape(frames, tracks)
             alike &= (np.abs(lengths - 1) < UNIT_TOLERANCE).all(axis=1)

@@ -43,7 +43,6 @@ class Tracker:
         self._faults = Faults()
         plan = make_plan(config, config.sample_period or _STAND_IN_PERIOD)
         self._population = Population(2, config, plan, Roster(), self._faults)
-        self._frame_id = ""
         self._tuner: AutoTuner | None = None
         self._before_leap: _State | None = None
         self.reset()
@@ -81,7 +80,7 @@ class Tracker:
     def flush(self) -> list[Tracks]:
         """End all tracks, and return the outputs that the lag was still holding back."""
         self._before_leap = None
-        self._replace_population(self._population.axes)
+        self._replace_population()
         return self._output.drain()
 
     def reset(self) -> None:
@@ -89,7 +88,7 @@ class Tracker:
         self._clock = Clock(self.config, self._faults)
         self._output = Output()
         self._before_leap = None
-        self._replace_population(self._population.axes)
+        self._replace_population()
 
     def check(self, config: TrackerConfig) -> None:
         """Raise the ConfigError that `configure` would, and change nothing."""
@@ -154,7 +153,7 @@ class Tracker:
         # The frame before this one was dropped as late, but it was the first of the new time.
         first = self._clock.late or frame
         self._clock.restart(first.stamp)
-        self._replace_population(self._population.axes)
+        self._replace_population()
         self._output.restart_time()
         step = Step(self._population.plan.period, 1)
         tracks = self._absorb(first, Tick(step, step))
@@ -195,11 +194,10 @@ class Tracker:
         if not len(frame.positions):
             # An empty frame says nothing of coordinates, and detectors leave its frame_id out.
             if len(self._population.roster):
-                frame = replace(frame, frame_id=self._frame_id)
+                frame = replace(frame, frame_id=self._population.frame_id)
         elif self._is_elsewhere(frame):
             self._faults.add("frame_changed", bool(len(self)))
-            self._replace_population(frame.positions.shape[1])
-            self._frame_id = frame.frame_id
+            self._replace_population(frame)
         self._population.absorb(frame, self._usable_rows(frame), tick)
         tracks = self._output.push(frame, self._population, self._clock.period is not None)
         if self._tuner is not None:
@@ -225,8 +223,7 @@ class Tracker:
             if len(self._population.roster):
                 self._faults.add("repeated_detection", len(frame.positions))
                 return None
-            self._replace_population(frame.positions.shape[1])
-            self._frame_id = frame.frame_id
+            self._replace_population(frame)
         first_new_key = self._population.roster.next_key
         self._population.absorb(frame, self._usable_rows(frame), None)
         return self._output.join(frame, self._population, first_new_key)
@@ -244,7 +241,8 @@ class Tracker:
         return False
 
     def _is_elsewhere(self, frame: Frame) -> bool:
-        return frame.frame_id != self._frame_id or frame.positions.shape[1] != self._population.axes
+        here = self._population
+        return frame.frame_id != here.frame_id or frame.positions.shape[1] != here.axes
 
     def _replan(self, config: TrackerConfig) -> None:
         plan = make_plan(config, self._clock.period or _STAND_IN_PERIOD)
@@ -253,11 +251,14 @@ class Tracker:
         self._population.configure(config, plan)
         self._tuner = (self._tuner or _new_tuner(config)) if config.auto_tune else None
 
-    def _replace_population(self, axes: int) -> None:
+    def _replace_population(self, elsewhere: Frame | None = None) -> None:
+        """Start with no tracks: in the same coordinates, or in those of a frame."""
         self._output.close(self._population)
         old = self._population
         roster = Roster(old.roster.next_key, old.roster.next_id)
+        axes = elsewhere.positions.shape[1] if elsewhere else old.axes
         self._population = Population(axes, old.config, old.plan, roster, self._faults)
+        self._population.frame_id = (elsewhere or old).frame_id
         self._tuner = _new_tuner(old.config)
 
 

@@ -199,6 +199,15 @@ def test_coordinates_of_two_frames_never_mix():
     assert tracker.counts["frame_changed"] == 2
 
 
+def test_undoing_a_stray_stamp_undoes_its_frame_id_too():
+    tracker = Tracker(TrackerConfig(lag=0))
+    for time in frames(20):
+        tracker.update(time, [[1.0, 1.0]], ["a"], frame_id="map")
+    tracker.update(500.0, [[9.0, 9.0]], ["a"], frame_id="camera")
+    tracks = tracker.update(20 * PERIOD, [[9.0, 9.0]], ["a"], frame_id="camera")
+    assert tracks.positions.tolist() == [[9.0, 9.0]]
+
+
 def test_reset_drops_the_tracks_and_lets_time_start_anywhere():
     tracker = Tracker(TrackerConfig(lag=0))
     tracker.update(100.0, [[1, 1]], ["a"])
