@@ -65,18 +65,20 @@ def start_tracker(context):
 
 
 def start_tools(context, tracker, given):
+    # With no namespace, launch puts a placeholder where the node has none.
+    name = tracker.node_name.removeprefix(Node.UNSPECIFIED_NODE_NAMESPACE)
     rviz = Node(
         package=TOOLS["rviz"],
         executable="rviz2",
         arguments=["-d", str(CONFIG / "tracker.rviz"), "-f", given["fixed_frame"]],
         parameters=[{"use_sim_time": given["use_sim_time"].lower() == "true"}],
-        remappings=[("/tracker/markers", f"{tracker.node_name}/markers")],
+        remappings=[("/tracker/markers", f"{name}/markers")],
         condition=IfCondition(given["rviz"]),
     )
     rqt = Node(
         package=TOOLS["rqt"],
         executable="rqt_reconfigure",
-        arguments=[tracker.node_name],
+        arguments=[name],
     )
     # rqt_reconfigure looks for nodes once, as it opens.
     return [rviz, TimerAction(period=3.0, actions=[rqt], condition=IfCondition(given["rqt"]))]

@@ -1,5 +1,6 @@
 """The launch files through the real `ros2 launch`."""
 
+import os
 import re
 import shutil
 import signal
@@ -50,6 +51,34 @@ def test_the_demo_tracks_its_scene_in_any_namespace():
         output, _ = launch.communicate(timeout=TIMEOUT)
     assert output.count("process has finished cleanly") == 2
     assert launch.returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("namespace", "node"), [([], "/tracker"), (["namespace:=a"], "/a/tracker")]
+)
+def test_the_viewers_are_given_the_name_of_the_node(tmp_path, namespace, node):
+    """Two programs that note their arguments are installed where the viewers would be."""
+    index = tmp_path / "share/ament_index/resource_index/packages"
+    index.mkdir(parents=True)
+    notes = [tmp_path / "rviz2", tmp_path / "rqt_reconfigure"]
+    for note in notes:
+        (index / note.name).touch()
+        (tmp_path / "share" / note.name).mkdir()
+        program = tmp_path / "lib" / note.name / note.name
+        program.parent.mkdir(parents=True)
+        program.write_text(f'#!/bin/sh\necho "$@" > "{note}.part"\nmv "{note}.part" "{note}"\n')
+        program.chmod(0o755)
+    prefixes = {"AMENT_PREFIX_PATH": f"{tmp_path}:{os.environ['AMENT_PREFIX_PATH']}"}
+    command = [*LAUNCH, "tracker.launch.py", "rviz:=true", "rqt:=true", *namespace]
+    with subprocess.Popen(command, env=os.environ | prefixes) as launch:
+        try:
+            with probing() as probe:
+                probe.wait(lambda: all(note.exists() for note in notes))
+        finally:
+            launch.send_signal(signal.SIGINT)
+    rviz, rqt = (note.read_text().split() for note in notes)
+    assert f"/tracker/markers:={node}/markers" in rviz
+    assert rqt[0] == node
 
 
 @pytest.mark.skipif(not shutil.which("launch_test"), reason="no launch_testing here")
