@@ -2,67 +2,22 @@
 
 import difflib
 import math
-import numbers
 import reprlib
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
+from dataclasses import fields as fields_of
 from typing import Any
 
 from augtrack_ros.errors import ConfigError
-
-Value = bool | int | float | str
+from augtrack_ros.parameter import Parameter, Value, flatten
 
 AXES = ("x", "y", "z")
 MAX_LAG = 1000
-
-
-@dataclass(frozen=True)
-class Parameter:
-    """One row of the table. Its type is that of its default."""
-
-    default: Value
-    help: str
-    unit: str = ""
-    limits: tuple[float, float] | None = None
-    slider: tuple[float, float] | None = None  # the part of `limits` that rqt offers
-    choices: tuple[str, ...] = ()
-    read_only: bool = False
-
-    def check(self, name: str, value: object) -> Value:
-        """Return `value` in this parameter's type, or raise a ConfigError that gives the rule."""
-        checked = self._convert(value)
-        if checked is None:
-            raise ConfigError(f"{name}: {reprlib.repr(value)} is not valid; it must be {self.rule}")
-        return checked
-
-    @property
-    def rule(self) -> str:
-        """The valid values, in words."""
-        if isinstance(self.default, bool):
-            return "true or false"
-        if self.limits is None:
-            return "one of " + ", ".join(self.choices) if self.choices else "text"
-        kind = "a whole number" if isinstance(self.default, int) else "a number"
-        return f"{kind} from {self.limits[0]:.10g} to {self.limits[1]:.10g}"
-
-    def _convert(self, value: object) -> Value | None:
-        if isinstance(self.default, bool):
-            return {"true": True, "false": False}.get(str(value).lower())
-        if self.limits is None:
-            allowed = not self.choices or value in self.choices
-            return value if isinstance(value, str) and allowed else None
-        # YAML reads 4e-2 as text, so text that spells a number is one.
-        if isinstance(value, bool) or not isinstance(value, numbers.Real | str):
-            return None
-        try:
-            number = float(value)
-        except (ValueError, OverflowError):
-            return None
-        if not self.limits[0] <= number <= self.limits[1]:
-            return None
-        if isinstance(self.default, int):
-            return int(number) if number.is_integer() else None
-        return number
+MAX_INPUTS = 16
+MAX_CLASSES = 256  # with settings of their own
+# Whoever gives one of these, or an axis's own, has chosen a design.
+DESIGN_SETTINGS = ("target_order", "turn_rate", "jitter_order", "pole", "notch_frequency", "start")
+_GROUPS = ("axes", "fields", "inputs", "classes")
 
 
 def _parameter(default: Value, help: str, **details: Any) -> Any:
@@ -73,7 +28,8 @@ def _parameter(default: Value, help: str, **details: Any) -> Any:
 class TrackerConfig:
     """Every setting of a tracker, checked on creation. `docs/parameters.md` describes each.
 
-    `axes` gives an axis a design of its own: `TrackerConfig(axes={"z": {"pole": 0.9}})`.
+    With no design given, each track adapts. `axes`, `inputs` and `classes` give one of their
+    kind settings of its own: `TrackerConfig(axes={"z": {"pole": 0.9}})`.
     """
 
     target_order: int = _parameter(
@@ -108,7 +64,8 @@ class TrackerConfig:
     lag: int = _parameter(
         2,
         "How long the output waits. A few frames give later but more accurate tracks, 0 gives "
-        "the present, and below 0 predicts. Far beyond the filter's memory, noise grows again.",
+        "the present, and below 0 predicts. With a fixed design, noise grows again far beyond "
+        "the filter's memory.",
         unit="frames",
         limits=(-MAX_LAG, MAX_LAG),
         slider=(-10, 20),
@@ -174,9 +131,49 @@ class TrackerConfig:
         "Detections that score below this are ignored; 0 keeps all.",
         limits=(0.0, 1e9),
     )
+    track_classes: str = _parameter(
+        "",
+        "Track only these classes, with commas between them; empty tracks all.",
+    )
     auto_tune: bool = _parameter(
-        False,
-        "Choose the orders, turn rate and pole from the stream while running.",
+        True,
+        "Each track chooses its own smoothing as it goes. Giving any of the orders, turn_rate, "
+        "pole, notch_frequency, start or axes.* turns this off, unless it is given too.",
+    )
+    target_frame: str = _parameter(
+        "",
+        "Track in this fixed frame, through /tf and /tf_static. Set it on a moving robot, or for "
+        "sensors in different frames. Empty tracks in the input's frame.",
+    )
+    input_topics: str = _parameter(
+        "",
+        "Several topics to track together, with commas between them; empty is detections.",
+        read_only=True,
+    )
+    input_delay: float = _parameter(
+        0.0,
+        "How much later than it measures a sensor stamps its detections.",
+        unit="s",
+        limits=(-1e6, 1e6),
+    )
+    max_delay: float = _parameter(
+        0.5,
+        "How late a detection, or the transform that it needs, may come and still be used.",
+        unit="s",
+        limits=(0.0, 60.0),
+    )
+    output_rate: float = _parameter(
+        0.0,
+        "Above 0, the node publishes tracks for its present at this rate. 0 publishes once for "
+        "each input, lag frames behind it.",
+        unit="Hz",
+        limits=(0.0, 1000.0),
+    )
+    prediction_horizon: float = _parameter(
+        1.0,
+        "How far ahead the predicted paths reach; 0 for none.",
+        unit="s",
+        limits=(0.0, 3600.0),
     )
     input_type: str = _parameter(
         "auto",
@@ -192,49 +189,96 @@ class TrackerConfig:
     )
     publish_tf: bool = _parameter(False, "Publish a frame for each track on /tf.")
     axes: Mapping[str, Mapping[str, float]] = field(default_factory=dict, hash=False)
+    fields: Mapping[str, str] = field(default_factory=dict, hash=False)
+    inputs: Mapping[Any, Mapping[str, Any]] = field(default_factory=dict, hash=False)
+    classes: Mapping[str, Mapping[str, Any]] = field(default_factory=dict, hash=False)
+    # The design that stood when `auto_tune` was left to its default. `dataclasses.replace` gives
+    # every value again, and only this tells which of them its caller chose.
+    _unchosen: tuple | None = field(default=None, compare=False, repr=False)
 
     def __new__(cls, **values: Any) -> "TrackerConfig":
         # A dataclass would raise TypeError here, and name no alternative.
-        for name in values.keys() - SHARED_PARAMETERS.keys() - {"axes"}:
-            _check_name(name, values[name])
-        return super().__new__(cls)
+        for name in values.keys() - SHARED_PARAMETERS.keys() - {*_GROUPS, "_unchosen"}:
+            parameter_row(name, values[name])
+        config = super().__new__(cls)
+        if values and "auto_tune" not in values:
+            vars(config)["_given"] = values
+        return config
 
     def __post_init__(self) -> None:
+        given, own = vars(self).pop("_given", None), vars(self)
         for name, row in SHARED_PARAMETERS.items():
-            object.__setattr__(self, name, row.check(name, getattr(self, name)))
-        object.__setattr__(self, "axes", _check_axes(self.axes))
+            own[name] = row.check(name, own[name])
+        own.update({group: _checked_group(group, own[group]) for group in _GROUPS})
+        design = (*(own[name] for name in DESIGN_SETTINGS), self.axes)
+        if given is not None:
+            own["auto_tune"] = not (self.axes or given.keys() & DESIGN_SETTINGS)
+        elif self._unchosen not in (None, design):
+            own["auto_tune"] = False
+        own["_unchosen"] = design if self.auto_tune and design == _DEFAULT_DESIGN else None
         if 0 < self.sample_period < 1e-9:
             raise ConfigError(f"sample_period: {self.sample_period:g} is under a nanosecond")
         for name, value in self.to_parameters().items():
             check_frequency(name, value, self.sample_period)
+        if len(split_names(self.input_topics)) > MAX_INPUTS:
+            raise ConfigError(f"input_topics: there may be at most {MAX_INPUTS}")
 
     def to_parameters(self) -> dict[str, Value]:
-        """Every parameter by its flat name. An axis without its own value shows the default."""
+        """Every parameter by its flat name; of `inputs` and `classes`, those that are set."""
         values = {name: getattr(self, name, row.default) for name, row in PARAMETERS.items()}
-        return values | flatten({"axes": self.axes})
+        return values | flatten({group: getattr(self, group) for group in _GROUPS})
 
     def updated(self, changes: Mapping[str, Any]) -> "TrackerConfig":
-        """A copy with `changes`, named as in a params file: `{"lag": 0, "axes.z.pole": 0.9}`."""
+        """A copy with `changes`, named as in a params file: `{"lag": 0, "axes.z.pole": 0.9}`.
+
+        None takes away a value that an input or a class has of its own.
+        """
+        changes = flatten(changes)
         shared: dict[str, Any] = {}
-        axes = {axis: dict(own) for axis, own in self.axes.items()}
-        for name, value in flatten(changes).items():
-            _check_name(name, value)
-            if name in SHARED_PARAMETERS:
-                shared[name] = value
+        grouped: dict[str, Any] = {group: flatten(getattr(self, group)) for group in _GROUPS}
+        for name, value in changes.items():
+            parameter_row(name, value)
+            group, _, rest = name.partition(".")
+            if rest:
+                grouped[group][rest] = value
             else:
-                _, axis, setting = name.split(".")
-                axes.setdefault(axis, {})[setting] = value
-        return replace(self, axes=axes, **shared)
+                shared[name] = value
+        if any(gives_design(name, value) for name, value in changes.items()):
+            shared.setdefault("auto_tune", False)
+        return replace(self, _unchosen=None, **grouped, **shared)
 
     def for_axis(self, axis: str) -> "TrackerConfig":
         """The settings that hold on one axis, with its own values in place of the shared ones."""
         own: dict[str, Any] = dict(self.axes.get(axis, {}))
-        return replace(self, axes={}, **own) if self.axes else self
+        return replace(self, axes={}, _unchosen=None, **own) if self.axes else self
+
+    def for_input(self, number: int) -> "TrackerConfig":
+        """The settings that hold for an input. The first is number 1."""
+        own = dict(self.inputs.get(str(number), {}))
+        own.pop("starts_tracks", None)
+        return self.updated(own) if own else self
+
+    def starts_tracks(self, number: int) -> bool:
+        """Whether an input's detections may start tracks, and not only continue them."""
+        return self.inputs.get(str(number), {}).get("starts_tracks", True)
+
+    def for_class(self, name: str) -> "TrackerConfig":
+        """The settings that hold for the targets of a class."""
+        own = dict(self.classes.get(name, {}))
+        own.pop("ignore", None)
+        return self.updated(own) if own else self
+
+    def tracks_class(self, name: str) -> bool:
+        """Whether detections of this class are tracked at all."""
+        wanted = split_names(self.track_classes)
+        return (not wanted or name in wanted) and not self.classes.get(name, {}).get("ignore")
 
 
 SHARED_PARAMETERS: dict[str, Parameter] = {
-    entry.name: entry.metadata["row"] for entry in fields(TrackerConfig) if entry.metadata
+    entry.name: entry.metadata["row"] for entry in fields_of(TrackerConfig) if entry.metadata
 }
+
+_DEFAULT_DESIGN: tuple = (*(SHARED_PARAMETERS[name].default for name in DESIGN_SETTINGS), {})
 
 # rqt cannot unset a parameter, so each slider has one step below its range that means "shared".
 _AXIS_SLIDERS = {
@@ -264,16 +308,67 @@ PARAMETERS: dict[str, Parameter] = SHARED_PARAMETERS | {
     for name, slider in _AXIS_SLIDERS.items()
 }
 
+_FIELDS = {
+    "items": "The path from the message to its array of detections; empty if it is one itself.",
+    "position": "The path from a detection to its position.",
+    "orientation": "The path from a detection to its orientation.",
+    "size": "The path from a detection to the size of its box.",
+    "id": "The path from a detection to the id of its target.",
+    "class": "The path from a detection to its class.",
+    "score": "The path from a detection to its score.",
+}
+FIELD_PARAMETERS = {f"fields.{name}": Parameter("", help) for name, help in _FIELDS.items()}
+PARAMETERS |= FIELD_PARAMETERS
 
-def flatten(values: Mapping[Any, Any], prefix: str = "") -> dict[str, Any]:
-    """Turn nested mappings into one with dotted names, as ROS does."""
-    flat: dict[str, Any] = {}
-    for name, value in values.items():
-        if isinstance(value, Mapping):
-            flat |= flatten(value, f"{prefix}{name}.")
-        else:
-            flat[f"{prefix}{name}"] = value
-    return flat
+# What `inputs.<n>.` and `classes.<class>.` may be followed by.
+INPUT_PARAMETERS: dict[str, Parameter] = {
+    **{
+        name: SHARED_PARAMETERS[name]
+        for name in ("input_type", "position_source", "min_score", "association", "input_delay")
+    },
+    **FIELD_PARAMETERS,
+    "starts_tracks": Parameter(True, "Whether this input may start tracks, or only continue them."),
+}
+CLASS_PARAMETERS: dict[str, Parameter] = {
+    **{
+        name: SHARED_PARAMETERS[name]
+        for name in (*DESIGN_SETTINGS, "auto_tune", "min_score", "track_timeout")
+    },
+    "ignore": Parameter(False, "Leave out the detections of this class."),
+}
+
+
+def parameter_row(name: str, value: object = None) -> Parameter:
+    """The row for any flat name, or a ConfigError that gives the nearest valid one."""
+    if name in PARAMETERS:
+        return PARAMETERS[name]
+    group, member, setting = _split(name)
+    rows = {"inputs": INPUT_PARAMETERS, "classes": CLASS_PARAMETERS}.get(group, {})
+    if group == "inputs" and member not in map(str, range(1, MAX_INPUTS + 1)):
+        raise ConfigError(
+            f"unknown parameter {reprlib.repr(name)}: inputs are numbered from 1 to {MAX_INPUTS}, "
+            "as in 'inputs.1.min_score'"
+        )
+    if member and setting in rows:
+        return rows[setting]
+    names = [f"{group}.{member or '<class>'}.{each}" for each in rows] or PARAMETERS
+    nearest = difflib.get_close_matches(name[:100], names, n=1, cutoff=0)[0]
+    raise ConfigError(
+        f"unknown parameter {reprlib.repr(name)} (set to {reprlib.repr(value)}); "
+        f"the nearest valid name is '{nearest}'"
+    )
+
+
+def gives_design(name: str, value: object) -> bool:
+    """Whether setting this parameter chooses a design, and so turns `auto_tune` off."""
+    if name.startswith("axes."):
+        return float(PARAMETERS[name].check(name, value)) >= _range(_split(name)[2])[0]
+    return name in DESIGN_SETTINGS
+
+
+def split_names(text: str) -> list[str]:
+    """The names in a parameter that has commas between them."""
+    return [name.strip() for name in text.split(",") if name.strip()]
 
 
 def check_frequency(name: str, value: Value, period: float) -> None:
@@ -282,27 +377,31 @@ def check_frequency(name: str, value: Value, period: float) -> None:
         if name.endswith(setting) and float(value) * period >= half_cycle * (1 - 1e-12):
             raise ConfigError(
                 f"{name}: {value} is at or above half the frame rate; with a period of "
-                f"{period:g} s it must be below {half_cycle / period:g} {PARAMETERS[name].unit}"
+                f"{period:g} s it must be below {half_cycle / period:g} " + parameter_row(name).unit
             )
 
 
-def _check_name(name: str, value: object) -> None:
-    if name not in PARAMETERS:
-        nearest = difflib.get_close_matches(name[:100], PARAMETERS, n=1, cutoff=0)[0]
-        raise ConfigError(
-            f"unknown parameter {reprlib.repr(name)} (set to {reprlib.repr(value)}); "
-            f"the nearest valid name is '{nearest}'"
-        )
+def _split(name: str) -> tuple[str, str, str]:
+    """The group, the member and the setting. A class's name may hold dots, and a setting's too."""
+    group, _, rest = name.partition(".")
+    member, _, setting = rest.partition(".") if group == "inputs" else rest.rpartition(".")
+    return group, member, setting
 
 
-def _check_axes(axes: object) -> dict[str, dict[str, Value]]:
-    if not isinstance(axes, Mapping):
-        raise ConfigError("axes: it must be a mapping such as {'z': {'pole': 0.9}}")
-    checked: dict[str, dict[str, Value]] = {}
-    for name, given in flatten({"axes": axes}).items():
-        _check_name(name, given)
-        _, axis, setting = name.split(".")
-        value = PARAMETERS[name].check(name, given)
-        if float(value) >= _range(setting)[0]:
-            checked.setdefault(axis, {})[setting] = value
+def _checked_group(group: str, members: object) -> dict[str, Any]:
+    """A group's checked values by member, without those that only say "as the shared value"."""
+    if not isinstance(members, Mapping):
+        raise ConfigError(f"{group}: it must be a mapping, as in axes={{'z': {{'pole': 0.9}}}}")
+    checked: dict[str, Any] = {}
+    for name, given in flatten({group: members}).items():
+        row, (_, member, setting) = parameter_row(name, given), _split(name)
+        if given is None and name not in PARAMETERS:
+            continue
+        value = row.check(name, given)
+        if group == "fields":
+            checked |= {setting: value} if value else {}
+        elif group != "axes" or gives_design(name, value):
+            checked.setdefault(member, {})[setting] = value
+    if group == "classes" and len(checked) > MAX_CLASSES:
+        raise ConfigError(f"classes: at most {MAX_CLASSES} may have settings of their own")
     return checked

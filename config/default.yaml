@@ -19,7 +19,8 @@
     pole: 0.6
 
     # How long the output waits. A few frames give later but more accurate tracks, 0 gives the
-    # present, and below 0 predicts. Far beyond the filter's memory, noise grows again. [frames]
+    # present, and below 0 predicts. With a fixed design, noise grows again far beyond the filter's
+    # memory. [frames]
     lag: 2
 
     # A vibration, gait or flicker to remove from the tracks; 0 for none. [Hz]
@@ -58,8 +59,32 @@
     # Detections that score below this are ignored; 0 keeps all.
     min_score: 0.0
 
-    # Choose the orders, turn rate and pole from the stream while running.
-    auto_tune: false
+    # Track only these classes, with commas between them; empty tracks all.
+    track_classes: ''
+
+    # Each track chooses its own smoothing as it goes. Giving any of the orders, turn_rate, pole,
+    # notch_frequency, start or axes.* turns this off, unless it is given too.
+    auto_tune: true
+
+    # Track in this fixed frame, through /tf and /tf_static. Set it on a moving robot, or for
+    # sensors in different frames. Empty tracks in the input's frame.
+    target_frame: ''
+
+    # Several topics to track together, with commas between them; empty is detections.
+    input_topics: ''
+
+    # How much later than it measures a sensor stamps its detections. [s]
+    input_delay: 0.0
+
+    # How late a detection, or the transform that it needs, may come and still be used. [s]
+    max_delay: 0.5
+
+    # Above 0, the node publishes tracks for its present at this rate. 0 publishes once for each
+    # input, lag frames behind it. [Hz]
+    output_rate: 0.0
+
+    # How far ahead the predicted paths reach; 0 for none. [s]
+    prediction_horizon: 1.0
 
     # The message type on the input topic, such as sensor_msgs/msg/PointCloud2; auto takes the
     # publisher's.

@@ -1,3 +1,6 @@
+import copy
+import dataclasses
+
 import pytest
 
 from augtrack_ros import ConfigError, TrackerConfig
@@ -51,3 +54,56 @@ def test_an_axis_value_is_set_and_cleared():
 def test_the_flat_parameters_rebuild_the_config():
     config = TrackerConfig(lag=-1, auto_tune=True, axes={"y": {"turn_rate": 0, "target_order": 1}})
     assert TrackerConfig().updated(config.to_parameters()) == config
+
+
+@pytest.mark.parametrize(
+    ("given", "adapts"),
+    [
+        ({}, True),
+        ({"lag": 0, "outlier_gate": 3}, True),
+        ({"axes": {"z": {"pole": -0.01}}}, True),
+        ({"pole": 0.6}, False),
+        ({"start": "fit"}, False),
+        ({"axes": {"z": {"pole": 0.9}}}, False),
+        ({"jitter_order": 1, "auto_tune": True}, True),
+    ],
+)
+def test_tracks_adapt_unless_a_design_is_given(given, adapts):
+    assert TrackerConfig(**given).auto_tune is adapts
+    assert TrackerConfig().updated(given).auto_tune is adapts
+    assert copy.deepcopy(TrackerConfig(**given)).auto_tune is adapts
+
+
+def test_replacing_a_part_of_the_design_gives_that_design():
+    assert not dataclasses.replace(TrackerConfig(), pole=0.8).auto_tune
+    assert dataclasses.replace(TrackerConfig(), lag=0).auto_tune
+
+
+def test_inputs_and_classes_have_values_of_their_own():
+    given = {
+        "inputs": {2: {"min_score": 0.5, "fields": {"id": "tag"}, "starts_tracks": False}},
+        "classes": {"traffic light": {"pole": 0.9}, "v1.2": {"ignore": True}},
+    }
+    config = TrackerConfig(**given)
+    assert config == TrackerConfig().updated(config.to_parameters())
+    assert [config.for_input(n).min_score for n in (1, 2)] == [0, 0.5]
+    assert [config.starts_tracks(n) for n in (1, 2)] == [True, False]
+    assert config.for_input(2).fields == {"id": "tag"}
+    assert [config.for_class(name).auto_tune for name in ("car", "traffic light")] == [True, False]
+    assert [config.tracks_class(name) for name in ("car", "v1.2")] == [True, False]
+    assert not config.updated({"track_classes": "person, bus"}).tracks_class("car")
+    assert "v1.2" not in config.updated({"classes.v1.2.ignore": None}).classes
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [
+        ("inputs.0.min_score", "numbered from 1 to 16"),
+        ("inputs.2.min_scor", "nearest valid name is 'inputs.2.min_score'"),
+        ("classes.car.lag", "unknown parameter 'classes.car.lag'"),
+        ("classes.pole", "nearest valid name is 'classes.<class>.pole'"),
+    ],
+)
+def test_a_wrong_name_in_a_group_is_refused(name, message):
+    with pytest.raises(ConfigError, match=message):
+        TrackerConfig().updated({name: 1})

@@ -27,6 +27,9 @@ class Frame:
     arrival: int | None = None  # nanoseconds; stands in for a stamp of zero
     time: float | None = None  # the seconds that `stamp` was rounded from, if it was
     payload: Any = None  # the caller's own, handed back in `Tracks.source`
+    sensor: str = ""  # each has its own clock and noise
+    input: int = 1  # which of the `inputs.<n>` settings hold
+    in_pixels: bool = False  # so that no transform applies
 
 
 @dataclass(slots=True)

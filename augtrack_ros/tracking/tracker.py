@@ -263,8 +263,4 @@ class Tracker:
 
 
 def _new_tuner(config: TrackerConfig) -> "AutoTuner | None":
-    if not config.auto_tune:
-        return None
-    from augtrack_ros.tuning.online import AutoTuner  # scipy.signal is slow to import
-
-    return AutoTuner()
+    return None

@@ -5,7 +5,14 @@ from pathlib import Path
 
 import yaml
 
-from augtrack_ros.config import AXIS_SETTINGS, PARAMETERS, SHARED_PARAMETERS
+from augtrack_ros.config import (
+    AXIS_SETTINGS,
+    CLASS_PARAMETERS,
+    FIELD_PARAMETERS,
+    INPUT_PARAMETERS,
+    PARAMETERS,
+    SHARED_PARAMETERS,
+)
 
 ROOT = Path(__file__).resolve().parents[2]
 NOTICE = "Generated from augtrack_ros/config.py by `make parameters`."
@@ -43,6 +50,34 @@ running node, set its default, which is the leftmost step of its slider.
 |---|---|
 {axes}
 
+## One input's own settings
+
+`inputs.<n>.<name>` replaces the shared value for the n-th of `input_topics`, counted from 1:
+`inputs.2.min_score: 0.5`.
+
+| `<name>` | Meaning |
+|---|---|
+{inputs}
+
+## One class's own settings
+
+`classes.<class>.<name>` replaces the shared value for the targets of one class:
+`classes.person.track_timeout: 5.0`. A class's name may hold spaces. A class that is given a design
+gets exactly that design, while the others go on adapting.
+
+| `<name>` | Meaning |
+|---|---|
+{classes}
+
+## Any message type
+
+These say where the detections are in a type that augtrack does not know. [Messages](messages.md)
+has examples.
+
+| Name | Meaning |
+|---|---|
+{fields}
+
 ## Sliders
 
 rqt_reconfigure shows these as sliders. A file or a service call may go beyond a slider's range.
@@ -61,6 +96,12 @@ def table(rows):
     return "\n".join(f"| {' | '.join(cells)} |" for cells in rows)
 
 
+def own_settings(rows):
+    shared = ", ".join(f"`{name}`" for name in rows if name in PARAMETERS)
+    own = [(f"`{name}`", row.help) for name, row in rows.items() if name not in PARAMETERS]
+    return table([(shared, "As the shared parameter."), *own])
+
+
 def reference():
     return REFERENCE.format(
         notice=NOTICE,
@@ -77,6 +118,9 @@ def reference():
         axes=table(
             (f"`{name}`", f"`{PARAMETERS[f'axes.x.{name}'].default}`") for name in AXIS_SETTINGS
         ),
+        inputs=own_settings(INPUT_PARAMETERS),
+        classes=own_settings(CLASS_PARAMETERS),
+        fields=table((f"`{name}`", row.help) for name, row in FIELD_PARAMETERS.items()),
         sliders=table(
             (f"`{name}`", *(f"{end:g}" for end in row.slider))
             for name, row in SHARED_PARAMETERS.items()
