@@ -61,6 +61,17 @@ DEFINITIONS: Definitions = {
         "twist": "sequence<geometry_msgs/Twist>",
         "wrench": "sequence<geometry_msgs/Wrench>",
     },
+    "trajectory_msgs/MultiDOFJointTrajectoryPoint": {
+        "transforms": "sequence<geometry_msgs/Transform>",
+        "velocities": "sequence<geometry_msgs/Twist>",
+        "accelerations": "sequence<geometry_msgs/Twist>",
+        "time_from_start": "builtin_interfaces/Duration",
+    },
+    "trajectory_msgs/MultiDOFJointTrajectory": {
+        **_HEADER,
+        "joint_names": "sequence<string>",
+        "points": "sequence<trajectory_msgs/MultiDOFJointTrajectoryPoint>",
+    },
     "sensor_msgs/PointField": {
         "name": "string",
         "offset": "uint32",
@@ -144,6 +155,16 @@ BEFORE_HUMBLE: Definitions = DEFINITIONS | {
 def short_name(type_name: str) -> str:
     """`geometry_msgs/Pose` for `geometry_msgs/msg/Pose`."""
     return type_name.replace("/msg/", "/")
+
+
+def long_name(type_name: str) -> str:
+    """`geometry_msgs/msg/Pose` for `geometry_msgs/Pose`."""
+    return short_name(type_name).replace("/", "/msg/", 1)
+
+
+def is_message(kind: str) -> bool:
+    """Whether a type that is not an array has fields."""
+    return "/" in kind
 
 
 @cache

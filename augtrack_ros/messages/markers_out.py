@@ -3,6 +3,7 @@
 import colorsys
 import struct
 from collections import deque
+from collections.abc import Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -16,6 +17,8 @@ MAX_SHOWN = 250  # the oldest tracks; RViz slows beyond this, and ~/cloud shows 
 TRAIL_LENGTH = 50  # frames
 
 _NAMESPACES = ("position", "velocity", "id", "trail")
+_PATH = "prediction"
+_PATH_OPACITY = 0.5  # which tells it from the trail
 _METRIC_SIZE = 0.2
 _GOLDEN_RATIO = 0.618033988749895
 _ORIGIN = (0.0, 0.0, 0.0)
@@ -66,17 +69,23 @@ class Markers:
 
     def __init__(self) -> None:
         self._trails: dict[int, deque[bytes]] = {}
+        self._with_paths: set[int] = set()
         self._header = pack_header(0, "")
 
-    def encode(self, tracks: Tracks) -> bytes:
+    def encode(self, tracks: Tracks, paths: Sequence[Tracks] | None = None) -> bytes:
+        """`paths` are the steps of a prediction, each with the same rows, to draw as lines."""
         header = pack_header(*columns.header(tracks))
         before: dict[int, deque[bytes]] = {}
+        had_paths: set[int] = set()
         # A second output for one instant has only the tracks that joined it, and ends none.
         if header != self._header:
             before, self._trails, self._header = self._trails, {}, header
+            had_paths, self._with_paths = self._with_paths, set()
         shown = np.argsort(tracks.serials)[: MAX_SHOWN - len(self._trails)]
         positions = columns.poses(tracks)[shown, :3]
         tips = positions + columns.twists(tracks)[shown, :3]  # where it will be in a second
+        lines = _lines(paths, tracks.serials[shown]) if paths else {}
+        self._with_paths |= lines.keys()
         markers = []
         for serial, track_id, position, tip, size in zip(
             tracks.serials[shown].tolist(),
@@ -92,12 +101,17 @@ class Markers:
             trail.append(here)
             arrow = here + _POINT.pack(*tip)
             markers += _draw(serial, str(track_id), position, size, arrow, b"".join(trail))
+            if serial in lines:
+                width = (size / 8, 0.0, 0.0)
+                line = _Marker(_PATH, serial, Action.ADD, Shape.LINE_STRIP, width)
+                markers.append(line._replace(points=lines[serial]))
         ended = [_Marker(name, serial, Action.DELETE) for serial in before for name in _NAMESPACES]
+        ended += [_Marker(_PATH, serial, Action.DELETE) for serial in had_paths - lines.keys()]
         return self._array(markers + ended)
 
     def clear(self) -> bytes:
         """Forget all tracks, and return the message that removes them from view."""
-        self._trails = {}
+        self._trails, self._with_paths = {}, set()
         return self._array([_Marker("", 0, Action.DELETE_ALL)])
 
     def _array(self, markers: list[_Marker]) -> bytes:
@@ -105,11 +119,22 @@ class Markers:
         for namespace, serial, action, shape, scale, position, points, text in markers:
             color = colorsys.hsv_to_rgb(serial * _GOLDEN_RATIO % 1, 0.75, 1.0)
             count = len(points) // _POINT.size
+            opacity = _PATH_OPACITY if namespace == _PATH else 1.0
             writer.put(self._header, 4).text(namespace)
             writer.put(_ID_TYPE_ACTION.pack(serial % 2**31, shape, action), 4)
-            writer.put(_APPEARANCE.pack(*position, 0, 0, 0, 1, *scale, *color, 1, count), 8)
+            writer.put(_APPEARANCE.pack(*position, 0, 0, 0, 1, *scale, *color, opacity, count), 8)
             writer.put(points + _COLORS_TO_UV + pack_text(text)).put(_MESH, 4)
         return writer.finish()
+
+
+def _lines(paths: Sequence[Tracks], serials: np.ndarray) -> dict[int, bytes]:
+    """The points of the path of each of `serials` that has one. RViz wants two in a line."""
+    if len(paths) < 2:
+        return {}
+    rows = np.flatnonzero(np.isin(paths[0].serials, serials))
+    points = np.zeros((len(rows), len(paths), 3), "<f8")
+    points[:, :, : paths[0].positions.shape[1]] = np.stack([s.positions[rows] for s in paths], 1)
+    return dict(zip(paths[0].serials[rows].tolist(), map(np.ndarray.tobytes, points), strict=True))
 
 
 def _sizes(tracks: Tracks) -> np.ndarray:

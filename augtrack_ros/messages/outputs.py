@@ -1,5 +1,7 @@
 """The node's outputs, and the detections that `augtrack play` publishes, as serialised messages."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from augtrack_ros.messages import cloud, columns, geometry
@@ -15,6 +17,7 @@ __all__ = [
     "encode_cloud",
     "encode_detections",
     "encode_odometry",
+    "encode_predictions",
     "encode_tf",
     "encode_tracks",
 ]
@@ -28,6 +31,21 @@ def encode_tracks(tracks: Tracks) -> bytes:
     writer.count(count).doubles(columns.poses(tracks))
     writer.count(count).doubles(columns.twists(tracks))
     return writer.count(0).finish()
+
+
+def encode_predictions(steps: Sequence[Tracks]) -> bytes:
+    """A trajectory_msgs/MultiDOFJointTrajectory: a joint for each track, a point for each step.
+
+    Every step has the same rows. The header is the first step's, and times count from there.
+    """
+    first, count = steps[0], len(steps[0])
+    writer = columns.begin(first)
+    writer.count(count).put(b"".join(map(pack_id, first.ids.tolist()))).count(len(steps))
+    for step in steps:
+        writer.count(count).doubles(columns.poses(step))
+        writer.count(count).doubles(columns.twists(step)).count(0)
+        writer.numbers("i", *divmod((step.stamp or 0) - (first.stamp or 0), NANOSECONDS))
+    return writer.finish()
 
 
 def encode_odometry(tracks: Tracks) -> list[bytes]:

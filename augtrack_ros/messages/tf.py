@@ -38,6 +38,16 @@ def decode(reader: Reader, position_source: str) -> Frame:
     return Frame(stamp, poses[:, :3], np.array(children, object), poses[:, 3:], payload=headers)
 
 
+def read_transforms(data: bytes) -> list[tuple[str, str, int, tuple[float, ...]]]:
+    """The parent, child, stamp and pose (x, y, z, qx, qy, qz, qw) of each transform."""
+    reader, rows = Reader(data), []
+    for _ in range(check_count(reader.count())):
+        stamp, parent = reader.header()
+        rows.append((parent, reader.text(), stamp, tuple(reader.doubles(1, 7)[0].tolist())))
+    reader.finish()
+    return rows
+
+
 def frame_name(track_id: int | str, prefix: str = "") -> str:
     """A valid TF frame that no other id maps to: `track_7`, or `track_a_x20_b` for "a b"."""
     escaped = _NOT_FOR_FRAMES.sub(lambda match: f"_x{ord(match[0]):x}_", str(track_id))
