@@ -1,19 +1,20 @@
 """Runs a Tracker over a whole recording."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import fields
+from itertools import islice
 
 import numpy as np
 
 from augtrack_ros.config import TrackerConfig
 from augtrack_ros.tracking.frame import Tracks
 from augtrack_ros.tracking.recording import Recording, TrackRows
-from augtrack_ros.tracking.stretch import StretchTracker
+from augtrack_ros.tracking.tracker import Tracker
 
 _CHUNK_ROWS = 50_000
 _CHUNK_FRAMES = 2_000
-_FRAMES_BETWEEN_TRIES = 32
+_FRAMES_BETWEEN_REPORTS = 32
 _COLUMNS = [column.name for column in fields(TrackRows) if column.name != "stamps"]
 
 
@@ -27,42 +28,34 @@ def track_recording(
 
     `progress` is told how many more frames are done; `counts` gains what was dropped or repaired.
     """
-    tracker = StretchTracker(config)
-    chunk: list[Tracks] = []
-    rows = 0
-    for output in _with_stretches(tracker, recording, progress or (lambda frames: None)):
-        full = rows >= _CHUNK_ROWS or len(chunk) >= _CHUNK_FRAMES
-        if chunk and (
-            full or isinstance(output, TrackRows) or _layout(output) != _layout(chunk[0])
-        ):
-            yield _joined(chunk)
-            chunk, rows = [], 0
-        if isinstance(output, TrackRows):
-            yield output
-        else:
-            chunk.append(output)
-            rows += len(output)
-    if chunk:
-        yield _joined(chunk)
+    tracker = Tracker(config)
+    yield from as_rows(_outputs(tracker, recording, progress or (lambda frames: None)))
     if counts is not None:
         counts.update(tracker.counts)
 
 
-def _with_stretches(
-    tracker: StretchTracker, recording: Recording, progress: Callable[[int], object]
-) -> Iterator[Tracks | TrackRows]:
-    done = 0
-    while done < len(recording):
-        count, rows = tracker.take_stretch(recording, done)
-        if rows is not None:
-            yield rows
-        else:
-            count = min(_FRAMES_BETWEEN_TRIES, len(recording) - done)
-            frames = map(recording.frame, range(done, done + count))
-            yield from filter(len, map(tracker.update_frame, frames))
-        done += count
-        progress(count)
-    yield from filter(len, tracker.flush())
+def as_rows(outputs: Iterable[Tracks]) -> Iterator[TrackRows]:
+    chunk: list[Tracks] = []
+    rows = 0
+    for output in filter(len, outputs):
+        full = rows >= _CHUNK_ROWS or len(chunk) >= _CHUNK_FRAMES
+        if chunk and (full or _layout(output) != _layout(chunk[0])):
+            yield _joined(chunk)
+            chunk, rows = [], 0
+        chunk.append(output)
+        rows += len(output)
+    if chunk:
+        yield _joined(chunk)
+
+
+def _outputs(
+    tracker: Tracker, recording: Recording, progress: Callable[[int], object]
+) -> Iterator[Tracks]:
+    frames = iter(recording)
+    while batch := list(islice(frames, _FRAMES_BETWEEN_REPORTS)):
+        yield from map(tracker.update_frame, batch)
+        progress(len(batch))
+    yield from tracker.flush()
 
 
 def _layout(tracks: Tracks) -> list[bool | int]:
