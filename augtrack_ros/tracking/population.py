@@ -5,13 +5,13 @@ from functools import partial
 import numpy as np
 
 from augtrack_ros.config import TrackerConfig
-from augtrack_ros.tracking.association import Association, Matches
 from augtrack_ros.tracking.attributes import Orientations, Sizes
 from augtrack_ros.tracking.clock import Tick
 from augtrack_ros.tracking.columns import PerTrack
 from augtrack_ros.tracking.faults import Faults
 from augtrack_ros.tracking.frame import NANOSECONDS, Frame
 from augtrack_ros.tracking.gate import HELD, Changes, Gate
+from augtrack_ros.tracking.old_association import Association, Matches
 from augtrack_ros.tracking.pacing import Pacing
 from augtrack_ros.tracking.plan import Plan
 from augtrack_ros.tracking.roster import FOREVER, Roster
