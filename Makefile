@@ -33,7 +33,10 @@ else
 endif
 
 BIN := $(VENV)/bin
-INSTALL := $(BIN)/python -m pip install --quiet $(if $(CONSTRAINTS),--constraint $(CONSTRAINTS))
+# pip would compile with a Cython of its own, and from scratch each time; `build` does it instead.
+INSTALL := AUGTRACK_BUILD=none $(BIN)/python -m pip install --quiet \
+	$(if $(CONSTRAINTS),--constraint $(CONSTRAINTS))
+SETUP := $(BIN)/python -W ignore setup.py --quiet
 
 # The wheels set their own library path, unless a parent process says that this was done.
 unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
@@ -42,13 +45,16 @@ ifneq ($(SOURCED_ROS),)
   export LD_LIBRARY_PATH := $(abspath $(VENV))/lib$(LD_LIBRARY_PATH:%=:%)
 endif
 
-.PHONY: help demo test lint pytest test-environment bench bench-with-peers accuracy parameters
+.PHONY: help build demo test lint pytest test-environment bench bench-with-peers accuracy parameters
 .NOTPARALLEL:
 
 help:  ## list these targets
 	@awk -F':.*## ' '/^[a-z-]+:.*## /{printf "make %-17s %s\n", $$1, $$2}' Makefile
 
-demo: $(VENV)/.run  ## play a scene through the real node, print its errors and save a picture
+build: $(VENV)/.run  ## compile the modules that have changed; AUGTRACK_BUILD=checked adds bounds checks
+	$(SETUP) build_ext --inplace
+
+demo: build  ## play a scene through the real node, print its errors and save a picture
 	$(BIN)/augtrack demo $(ARGS)
 
 test: lint pytest  ## the linters and every test
@@ -63,17 +69,17 @@ pytest: test-environment  ## the tests alone; ARGS="test/node -x" goes to pytest
 	$(BIN)/python -m pytest $(ARGS)
 
 # An editable install leaves out the launch files, the config and the node's executables.
-test-environment: $(VENV)/.test  ## install what the tests need, and run nothing
-	$(BIN)/python -W ignore setup.py --quiet install_data --force --install-dir $(VENV)
+test-environment: $(VENV)/.test build  ## install what the tests need, and run nothing
+	$(SETUP) install_data --force --install-dir $(VENV)
 
 # The peers have version limits of their own, so they get an environment of their own.
 bench:  ## speed and memory, beside other trackers
 	$(MAKE) bench-with-peers VENV=$(VENV)-bench
 
-bench-with-peers: $(VENV)/.peers
+bench-with-peers: $(VENV)/.peers build
 	$(BIN)/python -m benchmarks.speed $(ARGS)
 
-accuracy: $(VENV)/.test  ## error and identity on the recordings in AUGTRACK_DATA
+accuracy: $(VENV)/.test build  ## error and identity on the recordings in AUGTRACK_DATA
 	$(BIN)/python -m benchmarks.accuracy
 	$(BIN)/python -m benchmarks.identity
 

@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from augtrack_ros.config import ConfigError, TrackerConfig
+from augtrack_ros.extensions import watch_imports
 
 if TYPE_CHECKING:
     from augtrack_ros.tracking.frame import Tracks
@@ -16,6 +17,8 @@ __version__ = "0.1.0"
 __all__ = ["ConfigError", "Tracker", "TrackerConfig", "Tracks"]
 
 _HOMES = {"Tracker": "tracking.tracker", "Tracks": "tracking.frame"}
+
+watch_imports()
 
 
 def __getattr__(name: str) -> Any:

@@ -1,0 +1,1 @@
+"""The build step that compiles the modules which import cython. It is not installed."""
