@@ -1,13 +1,19 @@
-"""Checks what comes in: a caller's arrays, and which detections are usable."""
+"""Checks the arrays that come in, so that compiled code never meets a bad shape."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from augtrack_ros.config import MAX_INPUTS, TrackerConfig, split_names
 from augtrack_ros.errors import InputError
-from augtrack_ros.tracking.faults import Faults
-from augtrack_ros.tracking.frame import MAX_COORDINATE, MAX_STAMP, NANOSECONDS, Frame
+from augtrack_ros.tracking.frame import MAX_STAMP, NANOSECONDS, Frame
+from augtrack_ros.tracking.frames.transform import transformed
+from augtrack_ros.tracking.recording import ROW_COLUMNS
+
+_FLOAT = np.dtype(float)
+_FIXED_FRAME = "map"  # where poses are given and target_frame is not
 
 
 def to_frame(
@@ -41,29 +47,57 @@ def to_frame(
     if classes is not None:
         frame.classes = _labels("classes", classes, count).astype(object, copy=False)
     if scores is not None:
-        frame.scores = _numbers("scores", np.reshape(scores, (-1, 1)), (1,), count)[:, 0]
+        frame.scores = _numbers("scores", np.reshape(scores, (-1, 1)), (1,), count).ravel()
     return frame
 
 
-def usable_rows(frame: Frame, min_score: float, faults: Faults) -> np.ndarray | None:
-    """The rows of the detections to track, or None for all of them."""
-    # One sum of squares clears the usual frame; NaN fails it.
-    if np.vdot(frame.positions, frame.positions) <= MAX_COORDINATE**2 and not min_score:
-        return None
-    usable = (np.abs(frame.positions) <= MAX_COORDINATE).all(axis=1)
-    faults.add("bad_position", np.count_nonzero(~usable))
-    if min_score and frame.scores is not None:
-        low = usable & (frame.scores < min_score)
-        faults.add("low_score", np.count_nonzero(low))
-        usable &= ~low
-    return None if usable.all() else np.flatnonzero(usable)
+def from_sensor(frame: Frame, sensor: str, pose: Any, config: TrackerConfig) -> Frame:
+    """The frame with its sensor's name and number, and in the fixed frame if it has a pose."""
+    if not isinstance(sensor, str):
+        raise InputError(f"sensor must be text, not {type(sensor).__name__}")
+    names = split_names(config.input_topics)
+    frame.sensor, frame.input = sensor, names.index(sensor) + 1 if sensor in names else 0
+    if not names and (not sensor or sensor.isdecimal()):
+        frame.input = min(int(sensor[:3] or 1), MAX_INPUTS + 1)
+    if pose is None:
+        return frame
+    values = _numbers("pose", np.reshape(pose, (1, -1)), (7,))[0]
+    return transformed(frame, values, config.target_frame or _FIXED_FRAME)
+
+
+def checked(frame: Frame) -> Frame:
+    """The frame, or a copy of it, with arrays that compiled code can take."""
+    count = len(frame.positions)
+    if (
+        _is_plain(frame.positions, count, 2, 3)
+        and (frame.orientations is None or _is_plain(frame.orientations, count, 4, 4))
+        and (frame.sizes is None or _is_plain(frame.sizes, count, 2, 3))
+        and (frame.scores is None or _is_plain(frame.scores[:, None], count, 1, 1))
+        and (frame.ids is None or (frame.ids.shape == (count,) and frame.ids.dtype.kind in "iuO"))
+        and (frame.classes is None or (frame.classes.shape == (count,) and frame.classes.dtype == object))
+    ):
+        return frame
+    columns = {name: getattr(frame, name) for name in ROW_COLUMNS}
+    plain = to_frame(0.0, frame_id="", **columns)
+    return replace(frame, **{name: getattr(plain, name) for name in ROW_COLUMNS})
+
+
+def _is_plain(values: np.ndarray, count: int, narrowest: int, widest: int) -> bool:
+    shape = values.shape
+    return (
+        len(shape) == 2
+        and shape[0] == count
+        and narrowest <= shape[1] <= widest
+        and values.dtype is _FLOAT
+        and values.flags.carray
+    )
 
 
 def _numbers(
     name: str, given: Any, widths: tuple[int, ...], count: int | None = None
 ) -> np.ndarray:
     try:
-        values = np.asarray(given, dtype=float)
+        values = np.array(given, _FLOAT, order="C")
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must be an array of numbers: {error}") from error
     if values.shape == (0,):

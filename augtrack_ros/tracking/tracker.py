@@ -1,29 +1,27 @@
 """The Tracker: frames in, tracks out."""
 
 from collections import Counter
-from copy import deepcopy
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from augtrack_ros.config import TrackerConfig
 from augtrack_ros.design.observer import Design
-from augtrack_ros.tracking.clock import Clock, Order, Step, Tick
+from augtrack_ros.tracking import advice, compiled
+from augtrack_ros.tracking.association import Association
+from augtrack_ros.tracking.coordinates import Coordinates
 from augtrack_ros.tracking.faults import Faults
-from augtrack_ros.tracking.frame import MAX_DETECTIONS, MAX_STAMP, NANOSECONDS, Frame, Tracks
-from augtrack_ros.tracking.output import Output, nothing_due
-from augtrack_ros.tracking.plan import check_designs, make_plan
-from augtrack_ros.tracking.population import Population
-from augtrack_ros.tracking.roster import Roster
-from augtrack_ros.tracking.screening import to_frame, usable_rows
-
-if TYPE_CHECKING:
-    from augtrack_ros.tuning.online import AutoTuner
+from augtrack_ros.tracking.filters.channels import Channels
+from augtrack_ros.tracking.filters.plan import check_designs, designs_in_use, make_plan
+from augtrack_ros.tracking.frame import MAX_DETECTIONS, NANOSECONDS, Frame, Tracks
+from augtrack_ros.tracking.output.lag import Lag
+from augtrack_ros.tracking.output.readout import Readout, nothing_due
+from augtrack_ros.tracking.screening import checked, from_sensor, to_frame
+from augtrack_ros.tracking.timing.timeline import Order, Timeline
 
 _STAND_IN_PERIOD = 0.04  # until one is measured; a track with one detection does not depend on it
-
-_State = tuple[Clock, Population, Output]
 
 
 class Tracker:
@@ -37,14 +35,12 @@ class Tracker:
     """
 
     def __init__(self, config: TrackerConfig | None = None) -> None:
-        config = config or TrackerConfig()
-        if config.sample_period:
-            check_designs(config, config.sample_period, None)
+        compiled.prepare()
+        self._config = config or TrackerConfig()
+        if self._config.sample_period:
+            check_designs(self._config, self._config.sample_period, None)
         self._faults = Faults()
-        plan = make_plan(config, config.sample_period or _STAND_IN_PERIOD)
-        self._population = Population(2, config, plan, Roster(), self._faults)
-        self._tuner: AutoTuner | None = None
-        self._before_leap: _State | None = None
+        self._association = Association(self._config, self._faults)
         self.reset()
 
     def update(
@@ -58,209 +54,227 @@ class Tracker:
         classes: Any = None,
         scores: Any = None,
         frame_id: str = "",
+        sensor: str = "",
+        pose: Any = None,
     ) -> Tracks:
         """Take the detections of one instant, and return the tracks of `lag` frames before it.
 
         `time` is in seconds. `positions` is (n, 2) or (n, 3), and a row that is not finite is a
         miss. `ids` are n integers or strings, or None. `orientations` is (n, 4) as x, y, z, w;
-        `sizes` is (n, 2) or (n, 3). Arguments of the wrong shape raise ValueError and change
-        nothing. Bad data never raises: it is dropped or repaired, and shows in `counts`.
+        `sizes` is (n, 2) or (n, 3). `sensor` names one of several sensors, and `pose` is its
+        x, y, z, qx, qy, qz, qw in the fixed frame. Arguments of the wrong shape raise ValueError
+        and change nothing. Bad data never raises: it is dropped or repaired, and shows in `counts`.
         """
-        return self.update_frame(
-            to_frame(time, positions, ids, orientations, sizes, classes, scores, frame_id)
-        )
+        frame = to_frame(time, positions, ids, orientations, sizes, classes, scores, frame_id)
+        if sensor or pose is not None:
+            frame = from_sensor(frame, sensor, pose, self._config)
+        tracks = self._take(frame)
+        return self._nothing_due() if tracks is None else tracks
 
     def update_frame(self, frame: Frame) -> Tracks:
-        """As `update`, for a frame that is already checked and is stamped in nanoseconds."""
-        tracks = self._take(frame)
-        if tracks is None:
-            return nothing_due((self._clock.stamp or 0) / NANOSECONDS, self._population.axes)
-        return tracks
+        """As `update`, for a frame that is stamped in nanoseconds."""
+        tracks = self._take(checked(frame))
+        return self._nothing_due() if tracks is None else tracks
+
+    def predict(self, stamp: int, ahead: Sequence[float] = (0.0,)) -> list[Tracks]:
+        """The tracks that live at `stamp`, in nanoseconds, at each of `ahead` seconds after it."""
+        slots = self._association.show(stamp, self._channels.plan.period)
+        source = Frame(stamp, np.zeros((0, self._channels.axes)), frame_id=self._place.frame_id)
+        reach = (max(self._config.lag, 0) + 1) * self._channels.plan.period
+        predictions = []
+        for seconds in ahead:
+            # The least step ahead keeps a prediction apart from the output of the same instant.
+            tracks = self._readout.estimate(slots, stamp, self._timeline.skew, reach, seconds or 1e-12)
+            tracks.detections, tracks.source = np.full(len(slots), -1), source
+            predictions.append(tracks)
+        return predictions
 
     def flush(self) -> list[Tracks]:
         """End all tracks, and return the outputs that the lag was still holding back."""
-        self._before_leap = None
-        self._replace_population()
-        return self._output.drain()
+        self._end_tracks()
+        return self._lag.drain()
 
     def reset(self) -> None:
         """Drop all tracks, and forget the stream's time and period."""
-        self._clock = Clock(self.config, self._faults)
-        self._output = Output()
-        self._before_leap = None
-        self._replace_population()
+        self._association.clear()
+        self._timeline = Timeline(self._config, self._faults)
+        self._place = Coordinates()
+        self._nearest, self._restarts = advice.NearestDesign(), advice.Restarts()
+        self._restarts.note(self.counts["track_restarted"], 10**9)
+        self._frames_to_look, self._detections = advice.FRAMES_BETWEEN_LOOKS, 0
+        plan = make_plan(self._config, self._timeline.period or _STAND_IN_PERIOD)
+        self._channels = Channels(2, self._association, plan, self._config.outlier_gate, self._faults)
+        self._readout = Readout(self._association, self._channels)
+        self._lag = Lag(self._association, self._readout)
+        self._can_undo = False
+        self._replan()
 
     def check(self, config: TrackerConfig) -> None:
         """Raise the ConfigError that `configure` would, and change nothing."""
-        if period := self._clock.period_for(config):
-            check_designs(config, period, self.config)
-        _new_tuner(config)  # so that its imports are paid for here, and not between two frames
+        if period := self._timeline.period_for(config):
+            check_designs(config, period, self._config)
 
     def configure(self, config: TrackerConfig) -> None:
         """Change any setting. Live tracks carry on under the new design with no jump."""
         self.check(config)
-        self._clock.configure(config)
-        self._before_leap = None
-        self._replan(config)
+        self._config, self._can_undo = config, False
+        self._timeline.configure(config)
+        self._association.configure(config)
+        self._replan()
 
     @property
     def config(self) -> TrackerConfig:
-        """The settings in use. `auto_tune` replaces them as it goes."""
-        return self._population.config
+        """The settings in use. With `auto_tune`, they show the design nearest to most tracks."""
+        return self._config
 
     @property
     def period(self) -> float | None:
-        """The frame period in use, in seconds, or None until it is measured."""
-        return self._clock.period
+        """The frame period of the fastest sensor, in seconds, or None until it is measured."""
+        return self._timeline.period or None
 
     @property
     def timeout(self) -> float:
         """The seconds for which a track lives unseen."""
-        return self._clock.timeout
+        return self._timeline.timeout
 
     @property
     def designs(self) -> dict[str, Design]:
-        """The design that runs on each axis, once the period is known."""
-        return self._population.plan.designs(self.config.lag) if self.period else {}
+        """The design of `config` on each axis, once the period is known."""
+        return designs_in_use(self._config, self.period) if self.period else {}
 
     @property
     def counts(self) -> Counter[str]:
         """How much was dropped or repaired, by cause."""
         return self._faults.counts
 
+    @property
+    def warnings(self) -> list[str]:
+        """What is wrong at present, each with what to change."""
+        late = [
+            f"the frames of '{name}' come more than max_delay behind another sensor's, and are "
+            "dropped; raise max_delay, or check that both stamp by one clock"
+            for name in sorted(self._timeline.unheard)
+        ]
+        misfit = advice.misfit_warning(self._channels.position, self._config.lag)
+        own = self._place.warning, misfit, self._restarts.warning
+        return [*filter(None, own), *late, *self._association.warnings]
+
+    @property
+    def sensors(self) -> dict[str, advice.SensorStatus]:
+        """What is known of each sensor."""
+        noise = self._channels.position.noise(self._shown())
+        return {
+            name: advice.SensorStatus(
+                clock.frames,
+                clock.period or None,
+                None if noise is None else float(noise[clock.number]),
+            )
+            for name, clock in self._timeline.clocks.items()
+        }
+
     def __len__(self) -> int:
         """The number of live tracks, confirmed or not."""
-        return self._population.roster.live
+        return self._association.live
 
     def __bool__(self) -> bool:
         return True
 
     def _take(self, frame: Frame) -> Tracks | None:
-        frame = self._clock.restamp(frame)
-        if not self._within_limits(frame):
-            return None
-        if self._before_leap is not None:
-            self._undo_leap_if_stray(self._before_leap, frame.stamp)
-        order = self._clock.order(frame)
-        if order is Order.LATE:
-            return None
-        if order is Order.SAME:
-            return self._join(frame)
-        if order is Order.NEXT:
-            if self._clock.is_leap(frame.stamp) and len(self):
-                self._before_leap = self._copy_of_state()
-            return self._absorb(frame, self._advance(frame.stamp))
-        # The frame before this one was dropped as late, but it was the first of the new time.
-        first = self._clock.late or frame
-        self._clock.restart(first.stamp)
-        self._replace_population()
-        self._output.restart_time()
-        step = Step(self._population.plan.period, 1)
-        tracks = self._absorb(first, Tick(step, step))
-        return tracks if first is frame else self._absorb(frame, self._advance(frame.stamp))
-
-    def _copy_of_state(self) -> _State:
-        plan = self._population.plan
-        shared = self._faults, self.config, plan, plan.shared, *plan.axes, *self._output.contents()
-        state = self._clock, self._population, self._output
-        return deepcopy(state, {id(each): each for each in shared})
-
-    def _undo_leap_if_stray(self, before: _State, stamp: int) -> None:
-        """The last frame was far ahead. If this one carries on from before it, it was wrong."""
-        self._before_leap = None
-        clock, population, output = before
-        assert clock.stamp is not None and self._clock.stamp is not None
-        if clock.stamp < stamp < (clock.stamp + self._clock.stamp) // 2:
-            self._faults.add("bad_stamp")
-            output.catch_up(self._output, clock.stamp)
-            population.roster.next_key = self._population.roster.next_key
-            population.roster.next_id = self._population.roster.next_id
-            self._clock, self._population, self._output = before
-
-    def _advance(self, stamp: int) -> Tick:
-        first_interval = self._clock.period is None
-        tick = self._clock.tick(stamp)
-        population = self._population
-        if first_interval or self._clock.period != population.plan.period:
-            self._replan(self.config)
-        if first_interval:
-            population.begin_again()
-        self._output.advance(tick, population)
-        population.retire(stamp, tick, self._clock.timeout, self._output.oldest_unread(stamp) - 1)
-        population.advance(tick)
-        return tick
-
-    def _absorb(self, frame: Frame, tick: Tick) -> Tracks | None:
-        if not len(frame.positions):
-            # An empty frame says nothing of coordinates, and detectors leave its frame_id out.
-            if len(self._population.roster):
-                frame = replace(frame, frame_id=self._population.frame_id)
-        elif self._is_elsewhere(frame):
-            self._faults.add("frame_changed", bool(len(self)))
-            self._replace_population(frame)
-        self._population.absorb(frame, self._usable_rows(frame), tick)
-        tracks = self._output.push(frame, self._population, self._clock.period is not None)
-        if self._tuner is not None:
-            self._auto_tune(self._tuner, frame)
-        return tracks
-
-    def _auto_tune(self, tuner: "AutoTuner", frame: Frame) -> None:
-        population = self._population
-        rows = np.flatnonzero((population.detections >= 0) & population.roster.confirmed)
-        rows = rows[: tuner.WATCHED_TRACKS]
-        if len(rows):
-            positions = frame.positions[population.detections[rows]]
-            estimates = population.position.estimates(rows).T
-            tuner.watch(frame.stamp, population.roster.serials[rows], positions, estimates)
-        if self.period and (better := tuner.step(self.config, self.period)):
-            self._replan(better)
-
-    def _join(self, frame: Frame) -> Tracks | None:
-        self._faults.add("repeated_stamp")
-        if not len(frame.positions):
-            return None
-        if self._is_elsewhere(frame):
-            if len(self._population.roster):
-                self._faults.add("repeated_detection", len(frame.positions))
-                return None
-            self._replace_population(frame)
-        first_new_key = self._population.roster.next_key
-        self._population.absorb(frame, self._usable_rows(frame), None)
-        return self._output.join(frame, self._population, first_new_key)
-
-    def _usable_rows(self, frame: Frame) -> np.ndarray | None:
-        return usable_rows(frame, self.config.min_score, self._faults)
-
-    def _within_limits(self, frame: Frame) -> bool:
-        if abs(frame.stamp) >= MAX_STAMP:
-            self._faults.add("bad_stamp")
-        elif len(frame.positions) > MAX_DETECTIONS:
+        """The first stage: put the frame in its place in time."""
+        timeline = self._timeline
+        if len(frame.positions) > MAX_DETECTIONS:
             self._faults.add("too_many_detections")
-        else:
-            return True
-        return False
+            return None
+        if (stamped := timeline.stamped(frame)) is None:
+            return None
+        if timeline.leap and (stray := timeline.settle_leap(stamped.stamp)):
+            self._lag.retract(stray.stamp, stray.instant)
+            self._channels.retract(stray.stamp)
+            if self._can_undo:
+                self._association.undo()
+        order = timeline.order(stamped)
+        if order is Order.RESTART:
+            return self._restart(stamped)
+        return None if order is Order.DROP else self._track(stamped, order)
 
-    def _is_elsewhere(self, frame: Frame) -> bool:
-        here = self._population
-        return frame.frame_id != here.frame_id or frame.positions.shape[1] != here.axes
+    def _track(self, frame: Frame, order: Order) -> Tracks | None:
+        """The other stages: associate, filter, read out."""
+        timeline, clock = self._timeline, self._timeline.clock
+        if timeline.period != self._planned_period:
+            self._replan()
+        if order is Order.NEXT:
+            self._lag.release_tracks(frame.stamp)
+        if not self._place.holds(frame):
+            frame = self._from_elsewhere(frame, order)
+        if timeline.leap:
+            self._association.mark()
+            self._can_undo = True
 
-    def _replan(self, config: TrackerConfig) -> None:
-        plan = make_plan(config, self._clock.period or _STAND_IN_PERIOD)
-        if plan.refusal and self._clock.period:
+        slots = self._association.match(frame, frame.stamp, clock.number, clock.period, clock.timeout)
+        if count := len(frame.positions):
+            self._channels.absorb(frame, slots, timeline)
+        self._detections += count
+
+        if order is Order.SAME:
+            return self._lag.join(frame, slots, timeline.skew)
+        if order is Order.ASIDE:
+            self._faults.add("late_frame", clock.first_late is not None and (slots[:count] < 0).all())
+            return None
+        self._frames_to_look -= 1
+        if not self._frames_to_look:
+            self._look(frame.stamp)
+        return self._lag.push(frame, slots, timeline.skew, timeline.period > 0)
+
+    def _restart(self, frame: Frame) -> Tracks | None:
+        # The frame before this one was dropped as late, but it was the first of the new time.
+        first = self._timeline.clock.first_late or frame
+        self._end_tracks()
+        self._timeline.restart(first.stamp)
+        self._lag.restart_time()
+        tracks = self._track(first, Order.NEXT)
+        return tracks if first is frame else self._track(frame, self._timeline.order(frame))
+
+    def _from_elsewhere(self, frame: Frame, order: Order) -> Frame:
+        """Move the tracking to the coordinates of a frame, or else take its detections away."""
+        place, count = self._place, len(frame.positions)
+        if count and len(self) and place.is_rival(frame, self.timeout):
+            self._faults.add("other_frame", count, place.warning)
+        elif count or not len(self):
+            self._faults.add("frame_changed", bool(len(self)))
+            place.move_to(frame, bool(len(self)))
+            self._end_tracks()
+            return frame
+        # An empty frame says nothing of coordinates, and detectors leave its frame_id out.
+        if not count:
+            return replace(frame, frame_id=place.frame_id)
+        return Frame(frame.stamp, np.zeros((0, place.axes)), frame_id=place.frame_id, time=frame.time)
+
+    def _end_tracks(self) -> None:
+        self._lag.close()
+        self._association.clear()
+        self._can_undo = False
+        plan, width = self._channels.plan, self._config.outlier_gate
+        self._channels = Channels(self._place.axes, self._association, plan, width, self._faults)
+        self._readout.channels = self._channels
+
+    def _replan(self) -> None:
+        self._planned_period = self._timeline.period
+        plan = make_plan(self._config, self._planned_period or _STAND_IN_PERIOD)
+        if plan.refusal and self._planned_period:
             self._faults.add("design_reduced", detail=plan.refusal)
-        self._population.configure(config, plan)
-        self._tuner = (self._tuner or _new_tuner(config)) if config.auto_tune else None
+        self._channels.configure(plan, self._config.outlier_gate)
+        self._lag.configure(self._config.lag, any(recipe.adapts for recipe in plan.shared))
 
-    def _replace_population(self, elsewhere: Frame | None = None) -> None:
-        """Start with no tracks: in the same coordinates, or in those of a frame."""
-        self._output.close(self._population)
-        old = self._population
-        roster = Roster(old.roster.next_key, old.roster.next_id)
-        axes = elsewhere.positions.shape[1] if elsewhere else old.axes
-        self._population = Population(axes, old.config, old.plan, roster, self._faults)
-        self._population.frame_id = (elsewhere or old).frame_id
-        self._tuner = _new_tuner(old.config)
+    def _look(self, stamp: int) -> None:
+        """Now and then: see how the tracks are doing."""
+        self._restarts.note(self.counts["track_restarted"], self._detections)
+        self._frames_to_look, self._detections = advice.FRAMES_BETWEEN_LOOKS, 0
+        if self._config.auto_tune:
+            position = self._channels.position
+            self._config = self._nearest.shown_in(self._config, position, self._shown(), stamp)
 
+    def _shown(self) -> np.ndarray:
+        return self._association.show(self._timeline.newest or 0, self._channels.plan.period)
 
-def _new_tuner(config: TrackerConfig) -> "AutoTuner | None":
-    return None
+    def _nothing_due(self) -> Tracks:
+        return nothing_due((self._timeline.newest or 0) / NANOSECONDS, self._channels.axes)

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy.optimize import linear_sum_assignment
 
 from augtrack_ros import Tracker, TrackerConfig
-from augtrack_ros.tracking.assignment import assign
+from augtrack_ros.tracking.association.assignment import assign
 from augtrack_ros.tracking.faults import Faults
 
 from .scenes import PERIOD, distances, frames, line, noisy, stacked

@@ -40,7 +40,7 @@ def test_position_and_velocity_match_lfilter(settings):
         np.testing.assert_allclose(got, expected, atol=1e-6 * (1 + np.abs(expected).max()))
 
 
-@pytest.mark.parametrize("settings", [{}, FILTER_B, FILTER_C])
+@pytest.mark.parametrize("settings", [{"auto_tune": False}, FILTER_B, FILTER_C])
 def test_after_its_start_and_a_gap_a_track_is_the_fixed_gain_filter_again(settings):
     complete = noisy(turn(frames(500)))
     gapped = complete.copy()

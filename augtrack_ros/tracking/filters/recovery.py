@@ -9,16 +9,14 @@ Kalman filter over the same states, in continuous time, with a unit variance of 
   jitter, they fade instead of drifting into the position.
 
 Two covariances are carried. The first, of that model, gives the gain. The second has the
-measurement noise alone, and is the one reported. Only their upper triangles are stored, which
-keeps them symmetric.
+measurement noise alone, and is the one reported. They are stored as (states, states, 2).
 """
 
 import math
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 
-from augtrack_ros.design.model import Model
 from augtrack_ros.design.observer import Design
 from augtrack_ros.design.placement import process_roots
 
@@ -35,7 +33,6 @@ class Recovery:
         self.design = design
         self.model = model = design.model
         self.pole = design.poles[0].real
-        self.upper = np.triu_indices(model.order)
         self.scale = np.ones(model.order)  # from derivatives per frame to per second
         self.scale[: model.motion_order] /= design.period ** np.arange(model.motion_order)
         self.settling_hits = math.ceil((model.motion_order + 3) / (1 - self.pole))
@@ -45,41 +42,15 @@ class Recovery:
         predicted = transition @ steady @ transition.T
         predicted[0] += self.process_noise(1.0)
         self.steady_spread = 1 + model.measurement @ predicted[1] @ model.measurement
-        self.steady_noise = self.pack(steady[1])
+        self.steady_noise = steady[1]
         self.tolerance = self._tolerance(steady[1])
 
         # A track leaves the fixed gain without the states that hold little but amplified noise.
         useless = (np.diag(predicted[0]) > _USELESS_VARIANCE) * self._interference
         kept = self._interference - useless
         kept[: model.motion_order] = 1
-        self.forgotten = np.flatnonzero(kept == 0).tolist()
-        self.entry, self.entry_on_miss = (
-            self.pack(covariances * np.outer(kept, kept) + np.diag(1e4 * useless))
-            for covariances in (steady, predicted)
-        )
-
-        self.move = lru_cache(8)(lambda seconds, frames: Move(self, seconds, frames))
-        self.reading = lru_cache(8)(self._reading)
-
-    def pack(self, matrices: np.ndarray) -> np.ndarray:
-        return matrices[..., self.upper[0], self.upper[1]]
-
-    def bilinear(self, left: np.ndarray, right: np.ndarray) -> np.ndarray:
-        """The rows that give left[i] P right[i] from a packed P."""
-        first, second = self.upper
-        mirrored = left[:, second] * right[:, first] * (first != second)
-        return left[:, first] * right[:, second] + mirrored
-
-    @cached_property
-    def cross(self) -> np.ndarray:
-        """The matrix that gives P Cᵀ from a packed P."""
-        identity = np.eye(self.model.order)
-        return self.bilinear(identity, np.broadcast_to(self.model.measurement, identity.shape))
-
-    @cached_property
-    def spread(self) -> np.ndarray:
-        """The row that gives C P Cᵀ from a packed P."""
-        return self.model.measurement @ self.cross
+        self.kept = kept
+        self.entry = np.stack(list(steady * np.outer(kept, kept) + np.diag(1e4 * useless)), axis=-1)
 
     @cached_property
     def prior(self) -> np.ndarray:
@@ -91,16 +62,16 @@ class Recovery:
 
     @cached_property
     def first(self) -> np.ndarray:
-        """The packed covariance after one detection, taken as the position."""
+        """The covariances after one detection, taken as the position."""
         blame = np.eye(self.model.order)
         blame[0] -= self.model.measurement
         covariance = blame @ self.prior @ blame.T
         covariance[0, 0] += 1
-        return self.pack(covariance)
+        return np.stack([covariance, covariance], axis=-1)
 
     def process_noise(self, frames: float) -> np.ndarray:
         """The covariance that `frames` periods add."""
-        terms = self._process_noise_terms
+        terms = self.process_noise_terms
         return terms @ frames ** np.arange(terms.shape[-1])
 
     @cached_property
@@ -112,7 +83,8 @@ class Recovery:
         return marks
 
     @cached_property
-    def _process_noise_terms(self) -> np.ndarray:
+    def process_noise_terms(self) -> np.ndarray:
+        """The coefficients of that covariance, by the power of the frames."""
         size = self.model.motion_order
         # The interference's poles lengthen the fixed filter's memory; this one is given as much.
         pole = 1 - (1 - self.pole) * size / self.model.order
@@ -164,52 +136,3 @@ class Recovery:
         )
         deviation = 1e3 * math.sqrt(max(rate @ noise @ rate, 0.0))
         return 0.1 / max(deviation, 0.5)
-
-    def _reading(self, frames: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """For `frames` periods ahead: the rows that give position, velocity and any acceleration;
-        those that give the first two's variances; and these variances when settled."""
-        motion = self.model.motion_transition(frames * self.design.period)[:3]
-        rows = np.zeros((max(len(motion), 2), self.model.order))
-        rows[: len(motion), : self.model.motion_order] = motion
-        variances = self.bilinear(rows[:2], rows[:2])
-        return rows, variances, (variances @ self.steady_noise)[:, None]
-
-
-class Move:
-    """The matrices of one step of time."""
-
-    def __init__(self, recovery: Recovery, seconds: float, frames: int) -> None:
-        self._recovery = recovery
-        self._periods = seconds / recovery.design.period
-        self.transition = recovery.model.transition(seconds, frames)
-        self.regular = abs(self._periods - 1) <= recovery.tolerance
-        self.damping = math.exp(-self._periods * (1 - recovery.pole) / 20)
-
-    def states(self, states: np.ndarray) -> np.ndarray:
-        return (self.transition @ states.reshape(len(states), -1)).reshape(states.shape)
-
-    def covariances(self, packed: np.ndarray) -> np.ndarray:
-        transition, process_noise = self._packed
-        moved = transition @ packed
-        moved[0] += process_noise
-        return moved
-
-    @cached_property
-    def _packed(self) -> tuple[np.ndarray, np.ndarray]:
-        recovery = self._recovery
-        damped = self.transition.copy()
-        damped[recovery.model.motion_order :] *= self.damping
-        transition = recovery.bilinear(damped[recovery.upper[0]], damped[recovery.upper[1]])
-        return transition, recovery.pack(recovery.process_noise(self._periods))[:, None]
-
-
-def takeover(old: Model, new: Model) -> np.ndarray:
-    """The matrix that restates a state in another model, with the same motion at that instant."""
-    matrix = np.zeros((new.order, old.order))
-    derivatives = [old.output(derivative=order) for order in range(new.motion_order)]
-    matrix[: new.motion_order] = new.from_derivatives @ derivatives
-    for index in range(min(old.jitter_order, new.jitter_order)):
-        matrix[new.motion_order + index, old.motion_order + index] = 1
-    if old.notch_frequencies and new.notch_frequencies:
-        matrix[-2:, -2:] = np.eye(2)
-    return matrix

@@ -1,0 +1,28 @@
+"""What the rest of the package needs to know of the compiled modules."""
+
+import copyreg
+import logging
+from functools import cache
+
+import numpy as np
+
+from augtrack_ros.tracking.filters import ladder
+
+COMPILED = not (ladder.__file__ or "").endswith(".py")
+UNCOMPILED_NOTICE = (
+    "the engine is not compiled, and is some hundred times slower for it; install a C compiler "
+    "and Python's headers (build-essential, python3-dev), then build augtrack again"
+)
+
+
+@cache
+def prepare() -> None:
+    """Call it once the stages are imported. It says so, once, if they are not compiled."""
+    if not COMPILED:
+        logging.getLogger("augtrack_ros").warning(UNCOMPILED_NOTICE)
+    # Cython copies and pickles a stage but for its views of arrays, whose class each module has
+    # a private copy of.
+    for base in object.__subclasses__():
+        if base.__name__ == "memoryview" and base.__module__.startswith("augtrack_ros"):
+            for view in base.__subclasses__():
+                copyreg.pickle(view, lambda each: (np.asarray, (each.base,)))

@@ -1,0 +1,1 @@
+"""What smooths each track: its history, the gate, and a fixed design or the ladder."""

@@ -1,0 +1,1 @@
+"""Holds frames back by the lag, and makes Tracks."""

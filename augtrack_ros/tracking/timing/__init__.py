@@ -1,0 +1,1 @@
+"""Each sensor's clock and period, and the order of frames."""
