@@ -3,6 +3,7 @@
 import copyreg
 import logging
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -25,4 +26,8 @@ def prepare() -> None:
     for base in object.__subclasses__():
         if base.__name__ == "memoryview" and base.__module__.startswith("augtrack_ros"):
             for view in base.__subclasses__():
-                copyreg.pickle(view, lambda each: (np.asarray, (each.base,)))
+                copyreg.pickle(view, _as_array)
+
+
+def _as_array(view: Any) -> tuple:
+    return np.asarray, (view.base,)

@@ -16,7 +16,7 @@ CAUSES = {
     "outlier": "a detection outside outlier_gate was held back",
     "track_restarted": "a track was restarted where its detections had gone",
     "missing_frame": "a frame that never arrived was counted as missed",
-    "late_frame": "a frame was dropped that came after max_delay, or after newer news of its targets",
+    "late_frame": "a frame was dropped that came after max_delay, or that brought nothing new",
     "repeated_stamp": "a frame with the stamp of the one before was joined to it",
     "zero_stamp": "the stamps are zero, so the time of arrival is used",
     "bad_stamp": "a frame with a stamp out of range, or far ahead of its neighbours, was dropped",

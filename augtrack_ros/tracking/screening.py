@@ -74,7 +74,10 @@ def checked(frame: Frame) -> Frame:
         and (frame.sizes is None or _is_plain(frame.sizes, count, 2, 3))
         and (frame.scores is None or _is_plain(frame.scores[:, None], count, 1, 1))
         and (frame.ids is None or (frame.ids.shape == (count,) and frame.ids.dtype.kind in "iuO"))
-        and (frame.classes is None or (frame.classes.shape == (count,) and frame.classes.dtype == object))
+        and (
+            frame.classes is None
+            or (frame.classes.shape == (count,) and frame.classes.dtype == object)
+        )
     ):
         return frame
     columns = {name: getattr(frame, name) for name in ROW_COLUMNS}

@@ -84,7 +84,9 @@ class Tracker:
         predictions = []
         for seconds in ahead:
             # The least step ahead keeps a prediction apart from the output of the same instant.
-            tracks = self._readout.estimate(slots, stamp, self._timeline.skew, reach, seconds or 1e-12)
+            tracks = self._readout.estimate(
+                slots, stamp, self._timeline.skew, reach, seconds or 1e-12
+            )
             tracks.detections, tracks.source = np.full(len(slots), -1), source
             predictions.append(tracks)
         return predictions
@@ -103,7 +105,9 @@ class Tracker:
         self._restarts.note(self.counts["track_restarted"], 10**9)
         self._frames_to_look, self._detections = advice.FRAMES_BETWEEN_LOOKS, 0
         plan = make_plan(self._config, self._timeline.period or _STAND_IN_PERIOD)
-        self._channels = Channels(2, self._association, plan, self._config.outlier_gate, self._faults)
+        self._channels = Channels(
+            2, self._association, plan, self._config.outlier_gate, self._faults
+        )
         self._readout = Readout(self._association, self._channels)
         self._lag = Lag(self._association, self._readout)
         self._can_undo = False
@@ -210,7 +214,9 @@ class Tracker:
             self._association.mark()
             self._can_undo = True
 
-        slots = self._association.match(frame, frame.stamp, clock.number, clock.period, clock.timeout)
+        slots = self._association.match(
+            frame, frame.stamp, clock.number, clock.period, clock.timeout
+        )
         if count := len(frame.positions):
             self._channels.absorb(frame, slots, timeline)
         self._detections += count
@@ -218,7 +224,9 @@ class Tracker:
         if order is Order.SAME:
             return self._lag.join(frame, slots, timeline.skew)
         if order is Order.ASIDE:
-            self._faults.add("late_frame", clock.first_late is not None and (slots[:count] < 0).all())
+            self._faults.add(
+                "late_frame", clock.first_late is not None and (slots[:count] < 0).all()
+            )
             return None
         self._frames_to_look -= 1
         if not self._frames_to_look:
@@ -247,7 +255,9 @@ class Tracker:
         # An empty frame says nothing of coordinates, and detectors leave its frame_id out.
         if not count:
             return replace(frame, frame_id=place.frame_id)
-        return Frame(frame.stamp, np.zeros((0, place.axes)), frame_id=place.frame_id, time=frame.time)
+        return Frame(
+            frame.stamp, np.zeros((0, place.axes)), frame_id=place.frame_id, time=frame.time
+        )
 
     def _end_tracks(self) -> None:
         self._lag.close()

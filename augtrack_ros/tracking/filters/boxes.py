@@ -40,12 +40,16 @@ class Quaternion:
 
     @cython.cfunc
     @cython.inline
-    def set(self, x: cython.double, y: cython.double, z: cython.double, w: cython.double) -> cython.void:
+    def set(
+        self, x: cython.double, y: cython.double, z: cython.double, w: cython.double
+    ) -> cython.void:
         self.x, self.y, self.z, self.w = x, y, z, w
 
     @cython.cfunc
     @cython.inline
-    def times(self, x: cython.double, y: cython.double, z: cython.double, w: cython.double) -> cython.void:
+    def times(
+        self, x: cython.double, y: cython.double, z: cython.double, w: cython.double
+    ) -> cython.void:
         self.set(
             self.w * x + self.x * w + self.y * z - self.z * y,
             self.w * y - self.x * z + self.y * w + self.z * x,
@@ -230,7 +234,9 @@ class Orientations:
         # The spin is carried on for about as long as it was watched.
         share: cython.double = 0.0
         if self.spins[slot, 3] > 0:
-            share = max(min(1e-9 * (stamp - self.base_stamps[slot]) / self.spins[slot, 3], 2.0), -2.0)
+            share = max(
+                min(1e-9 * (stamp - self.base_stamps[slot]) / self.spins[slot, 3], 2.0), -2.0
+            )
         expected.set_rotation(
             share * self.spins[slot, 0], share * self.spins[slot, 1], share * self.spins[slot, 2]
         )
@@ -242,14 +248,21 @@ class Orientations:
         turn.times(-expected.x, -expected.y, -expected.z, expected.w)
         scale: cython.double = turn.angle_over_sine()
         for axis in range(3):
-            self.taken[count, axis] = base[axis] + share * self.spins[slot, axis] + scale * turn.part(axis)
+            self.taken[count, axis] = (
+                base[axis] + share * self.spins[slot, axis] + scale * turn.part(axis)
+            )
         if self.turns[slot] >= TURNS_TO_BELIEVE:
             self.turns[slot] = 0
             given.set(x, y, z, w)
         for axis in range(sizes.shape[1]):
             self.sides[slot, axis] = sizes[row, axis]
         # Keeping to one sign spares the output the jumps from q to −q.
-        agrees = given.x * expected.x + given.y * expected.y + given.z * expected.z + given.w * expected.w
+        agrees = (
+            given.x * expected.x
+            + given.y * expected.y
+            + given.z * expected.z
+            + given.w * expected.w
+        )
         scale = 1.0 if agrees >= 0 else -1.0
         for axis in range(3):
             self.taken[count, 3 + axis] = scale * given.part(axis)
@@ -290,7 +303,10 @@ class Orientations:
         x, y, z = 1.0 * (about == 0), 1.0 * (about == 1), 1.0 * (about == 2)
         one: cython.Py_ssize_t = 1 if about == 0 else 0
         other: cython.Py_ssize_t = 1 if about == 2 else 2
-        if other < sizes.shape[1] and (abs(turn.w) + abs(turn.part(about))) * HALF_ROOT > COS_EIGHTH:
+        if (
+            other < sizes.shape[1]
+            and (abs(turn.w) + abs(turn.part(about))) * HALF_ROOT > COS_EIGHTH
+        ):
             before: cython.double = self.sides[slot, one] - self.sides[slot, other]
             if before * (sizes[row, one] - sizes[row, other]) < 0:
                 if self.turns[slot] + 1 < TURNS_TO_BELIEVE:

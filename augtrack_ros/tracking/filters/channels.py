@@ -1,4 +1,4 @@
-"""What is smoothed of each track: its position and, once the stream has them, orientation and size."""
+"""What is smoothed of each track: its position and, where given, its orientation and size."""
 
 import numpy as np
 

@@ -112,7 +112,9 @@ class Moves:
                     term = term * periods + self.noise_terms[row, column, power]
                 self.noises[move, row, column] = term
                 for power in range(min(self.motion, 2)):
-                    term = self.transitions[move, power, row] * self.transitions[move, power, column]
+                    term = (
+                        self.transitions[move, power, row] * self.transitions[move, power, column]
+                    )
                     self.steady_gains[move, power] += term * self.steady_noise[row, column]
 
     @cython.cfunc
@@ -292,7 +294,11 @@ class Fixed:
     @cython.cfunc
     @cython.inline
     def _covariances(self, entry: cython.Py_ssize_t) -> cython.p_double:
-        return cython.address(self.covariances[entry, 0]) if cython.compiled else self.covariances[entry]
+        return (
+            cython.address(self.covariances[entry, 0])
+            if cython.compiled
+            else self.covariances[entry]
+        )
 
     @cython.cfunc
     @cython.inline
@@ -302,7 +308,11 @@ class Fixed:
     @cython.cfunc
     @cython.inline
     def _moved(
-        self, move: cython.Py_ssize_t, row: cython.Py_ssize_t, states: cython.p_double, at: cython.Py_ssize_t
+        self,
+        move: cython.Py_ssize_t,
+        row: cython.Py_ssize_t,
+        states: cython.p_double,
+        at: cython.Py_ssize_t,
     ) -> cython.double:
         """One row of the transition, times the states of the axis that begins `at`."""
         column: cython.Py_ssize_t
@@ -336,7 +346,9 @@ class Fixed:
         else:
             for axis in range(self.width):
                 for state in range(self.order):
-                    new[axis * self.order + state] = self._moved(move, state, old, axis * self.order)
+                    new[axis * self.order + state] = self._moved(
+                        move, state, old, axis * self.order
+                    )
         for axis in range(self.width):
             self.innovations[row, self.columns[axis]] = self._innovation(entry, axis)
             self.spreads[row, self.columns[axis]] = from_noise
@@ -363,7 +375,9 @@ class Fixed:
         total: cython.double = 0.0
         for one in range(self.measured.shape[0]):
             for other in range(self.measured.shape[0]):
-                total += covariances[2 * (self.measured[one] * self.order + self.measured[other]) + which]
+                total += covariances[
+                    2 * (self.measured[one] * self.order + self.measured[other]) + which
+                ]
         return abs(total) + self.variances[entry]
 
     @cython.cfunc
@@ -409,7 +423,9 @@ class Fixed:
                     from_noise *= moves.dampings[move]
                 modelled += moves.noises[move, row, column]
                 new[2 * (row * order + column)] = new[2 * (column * order + row)] = modelled
-                new[2 * (row * order + column) + 1] = new[2 * (column * order + row) + 1] = from_noise
+                new[2 * (row * order + column) + 1] = new[2 * (column * order + row) + 1] = (
+                    from_noise
+                )
 
     @cython.cfunc
     def _leave_fixed_gain(
@@ -424,13 +440,17 @@ class Fixed:
         state: cython.Py_ssize_t
         is_settled: cython.bint = not self.unsettled[entry]
         for state in range(2 * self.order * self.order):
-            covariances[state] = self.entering[state] if is_settled else self.covariances[entry, state]
+            covariances[state] = (
+                self.entering[state] if is_settled else self.covariances[entry, state]
+            )
         for state in range(self.order):
             squared: cython.double = 0.0
             for axis in range(self.width):
                 value: cython.double = self.states[entry, axis * self.order + state]
                 squared += value * value
-                if (is_settled and not self.kept[state]) or (is_calmed and 2 <= state < self.motion):
+                if (is_settled and not self.kept[state]) or (
+                    is_calmed and 2 <= state < self.motion
+                ):
                     value = 0.0
                 states[axis * self.order + state] = value
             # The gain must allow for what was thrown away, as it may have been real.
@@ -591,6 +611,9 @@ class Fixed:
         for one in range(self.moves.spans[state, 0], self.motion):
             part: cython.double = 0.0
             for other in range(self.moves.spans[state, 0], self.motion):
-                part += covariances[2 * (one * self.order + other) + 1] * self.moves.transitions[move, state, other]
+                part += (
+                    covariances[2 * (one * self.order + other) + 1]
+                    * self.moves.transitions[move, state, other]
+                )
             total += part * self.moves.transitions[move, state, one]
         return abs(total)

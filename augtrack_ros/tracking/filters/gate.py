@@ -75,7 +75,9 @@ class Gate:
     adapts: cython.uchar[::1]  # by group, as is the next
     has_jitter: cython.uchar[::1]
     largest: cython.double[::1]  # squared innovation of a young track
-    record: cython.longlong[::1]  # -1: the last run was false. 1: real. More: so were those just before
+    record: cython.longlong[
+        ::1
+    ]  # -1: the last run was false. 1: real. More: so were those just before
     jumps: cython.double[:, ::1]  # the last jump, and the hits at the time
     sensor_levels: cython.double[::1]
     sensor_samples: cython.double[::1]
@@ -237,7 +239,7 @@ class Gate:
 
     @cython.cfunc
     def _began_wildly(self, slot: cython.Py_ssize_t, entry: cython.Py_ssize_t) -> cython.bint:
-        """Whether a track's first two detections, which nothing could judge, belie its next three."""
+        """Whether a track's next three detections belie its first two, which nothing judged."""
         middle: cython.Py_ssize_t = self._before(slot, entry)
         later: cython.double = max(self._stride(slot, entry), self._stride(slot, middle))
         return self._can_go_back(slot) and self.largest[slot] > (SURPRISE * 2) ** 2 * later > 0
@@ -394,7 +396,9 @@ class Gate:
         self.sensor_samples[sensor] += 1
         rate: cython.double = max(1 / (self.sensor_samples[sensor] + 3), SENSOR_RATE)
         self.sensor_levels[sensor] *= 1 + rate * (min(distance / usual, LONGEST_BURST) - 1)
-        best: cython.double = min(self.sensor_levels[sensor], self.sensor_levels[self.sensors[before]])
+        best: cython.double = min(
+            self.sensor_levels[sensor], self.sensor_levels[self.sensors[before]]
+        )
         for other in range(self.sensor_levels.shape[0]):
             if self.sensor_samples[other]:
                 best = min(best, self.sensor_levels[other])

@@ -77,7 +77,9 @@ class Move:
         self.seconds = seconds
         if angle < 1e-2:
             self.ahead = seconds * (1 - angle / 6 * (1 - angle / 20 * (1 - angle / 42)))
-            self.bend = seconds * seconds / 2 * (1 - angle / 12 * (1 - angle / 30 * (1 - angle / 56)))
+            self.bend = (
+                seconds * seconds / 2 * (1 - angle / 12 * (1 - angle / 30 * (1 - angle / 56)))
+            )
         else:
             self.ahead = sin(sqrt(angle)) / sqrt(angle) * seconds
             self.bend = (1 - cos(sqrt(angle))) / turn
@@ -206,7 +208,9 @@ class Ladder:
             return
         motion = self.restate(handover)
         rungs = np.zeros((len(entries), *all_rungs.shape[1:]))
-        rungs[:, :, :MISFIT] = motion.covariances[:, None, [0, 0, 0, 1, 1, 2], [0, 1, 2, 1, 2, 2], 0]
+        rungs[:, :, :MISFIT] = motion.covariances[
+            :, None, [0, 0, 0, 1, 1, 2], [0, 1, 2, 1, 2, 2], 0
+        ]
         rungs[:, :, STATES:] = motion.states.transpose(0, 2, 1).reshape(len(entries), 1, -1)
         rungs[:, :STRAIGHT, [2, 4, 5]] = rungs[:, :STRAIGHT, STATES + 2 :: 3] = 0
         rungs[:, STRAIGHT, WEIGHT] = 1
@@ -217,7 +221,11 @@ class Ladder:
     @cython.cfunc
     @cython.inline
     def _rung(self, entry: cython.Py_ssize_t, rung: cython.Py_ssize_t) -> cython.p_double:
-        return cython.address(self.rungs[entry, rung, 0]) if cython.compiled else self.rungs[entry, rung]
+        return (
+            cython.address(self.rungs[entry, rung, 0])
+            if cython.compiled
+            else self.rungs[entry, rung]
+        )
 
     @cython.cfunc
     @cython.inline
@@ -435,7 +443,9 @@ class Ladder:
             push = move.seconds * (3 * old[STATES + 3 * axis + 1] + new[STATES + 3 * axis + 1]) / 4
             position = shared[at] + move.ahead * shared[at + 1] + move.bend * shared[at + 2]
             position -= push * move.bend / 3
-            velocity = move.keep * shared[at + 1] + move.ahead * shared[at + 2] - push * move.ahead / 2
+            velocity = (
+                move.keep * shared[at + 1] + move.ahead * shared[at + 2] - push * move.ahead / 2
+            )
             acceleration = move.pull * shared[at + 1] + move.keep * shared[at + 2] - push
             slope += position * inverse * (detected[axis] - new[STATES + 3 * axis])
             certainty += position * inverse * position
@@ -450,7 +460,9 @@ class Ladder:
         total: cython.double = shared[CERTAINTY] + TURN_PRIOR * noise * square * square
         if not total > 0:
             return
-        fitted: cython.double = min(max(shared[TURN] + slope / total, 0.0), FASTEST_TURN**2 / square)
+        fitted: cython.double = min(
+            max(shared[TURN] + slope / total, 0.0), FASTEST_TURN**2 / square
+        )
         shared[FITTED] = fitted - shared[TURN]
         shared[TURN] = fitted
 
@@ -581,7 +593,9 @@ class Ladder:
             say[at] = 0.0
         entry: cython.Py_ssize_t = last
         while entry != anchor:
-            before: cython.Py_ssize_t = entry - 1 if entry > slot * self.depth else entry + self.depth - 1
+            before: cython.Py_ssize_t = (
+                entry - 1 if entry > slot * self.depth else entry + self.depth - 1
+            )
             if self.verdicts[entry] != HOLD:
                 new: cython.p_double = self._rung(entry, rung)
                 inverse: cython.double = 1 / self.variances[entry]
@@ -601,7 +615,10 @@ class Ladder:
             ahead, bend, keep, pull = move.ahead, move.bend, move.keep, move.pull
             for at in range(0, 3 * self.width, 3):
                 x, v, a = ask[at], ask[at + 1], ask[at + 2]
-                ask[at + 1], ask[at + 2] = ahead * x + keep * v + pull * a, bend * x + ahead * v + keep * a
+                ask[at + 1], ask[at + 2] = (
+                    ahead * x + keep * v + pull * a,
+                    bend * x + ahead * v + keep * a,
+                )
             if with_variances:
                 xv = ahead * say[0] + keep * say[1] + pull * say[2]
                 xa = bend * say[0] + ahead * say[1] + keep * say[2]
@@ -610,7 +627,10 @@ class Ladder:
                 av = ahead * say[2] + keep * say[4] + pull * say[5]
                 aa = bend * say[2] + ahead * say[4] + keep * say[5]
                 say[1], say[2], say[3] = xv, xa, ahead * xv + keep * vv + pull * av
-                say[4], say[5] = ahead * xa + keep * va + pull * aa, bend * xa + ahead * va + keep * aa
+                say[4], say[5] = (
+                    ahead * xa + keep * va + pull * aa,
+                    bend * xa + ahead * va + keep * aa,
+                )
             entry = before
         for at in range(0, 3 * self.width, 3):
             x, v, a = ask[at], ask[at + 1], ask[at + 2]
@@ -630,7 +650,7 @@ class Ladder:
         shared: cython.p_double,
         offset: cython.double,
     ) -> cython.void:
-        """Let a coasting rung run straight after a while, unless its curve stands clear of noise."""
+        """Let a coasting rung run straight in time, unless its curve stands clear of noise."""
         at: cython.Py_ssize_t
         squared: cython.double = 0.0
         for at in range(STATES, STATES + 3 * self.width, 3):

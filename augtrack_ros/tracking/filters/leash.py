@@ -109,7 +109,9 @@ class Leash:
                 if self.seen[slot] >= LONG:
                     self.bounds[slot] = min(self.bounds[slot], self._power(slot, 1, LONG))
 
-    def finish(self, count: cython.Py_ssize_t, stamp: cython.longlong, is_present: cython.bint) -> np.ndarray:
+    def finish(
+        self, count: cython.Py_ssize_t, stamp: cython.longlong, is_present: cython.bint
+    ) -> np.ndarray:
         """The estimates that the filters have read, as (5, count, axes): the value, two
         derivatives, and the variances of the first two. The filters gave those over the noise's.
         """
@@ -203,7 +205,9 @@ class Leash:
         column: cython.Py_ssize_t
         width: cython.Py_ssize_t = 2 + self.axes
         recent: cython.p_double = (
-            cython.address(self.recent[slot, 0, 0]) if cython.compiled else self.recent[slot].ravel()
+            cython.address(self.recent[slot, 0, 0])
+            if cython.compiled
+            else self.recent[slot].ravel()
         )
         step: cython.double = 1e-9 * (self.stamps[entry] - self.newest[slot])
         if self.by_count[slot]:

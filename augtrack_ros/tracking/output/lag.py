@@ -30,7 +30,9 @@ class Lag:
         """Before the instant `stamp`: free the tracks that no output will show again."""
         self._association.release((self._unread[0].frame.stamp if self._unread else stamp) - 1)
 
-    def push(self, frame: Frame, slots: np.ndarray, skew: float, can_predict: bool) -> Tracks | None:
+    def push(
+        self, frame: Frame, slots: np.ndarray, skew: float, can_predict: bool
+    ) -> Tracks | None:
         """Take the frame that was just filtered, and return the output that is due."""
         instant = Instant(frame, slots[: len(frame.positions)].copy(), skew, self._era)
         waiting, unread, due = self._waiting, self._unread, None

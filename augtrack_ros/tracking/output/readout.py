@@ -37,7 +37,9 @@ class Readout:
         self.association, self.channels = association, channels
         self.rows = np.full(1, -1, np.longlong)
 
-    def read(self, instant: Instant, lag: cython.Py_ssize_t, slots: np.ndarray | None = None) -> Tracks:
+    def read(
+        self, instant: Instant, lag: cython.Py_ssize_t, slots: np.ndarray | None = None
+    ) -> Tracks:
         """The tracks in `slots`, or else all that show, as the lag has them."""
         frame, period = instant.frame, self.channels.plan.period
         if slots is None:
@@ -58,7 +60,9 @@ class Readout:
         read = position.read(slots, stamp, skew, reach, ahead)
         ids, serials, classes, scores = self.association.describe(slots)
         then = stamp + round(ahead * NANOSECONDS) if ahead else stamp
-        tracks = Tracks(then / NANOSECONDS, then, ids, read[0], read[1], read[3], read[4], serials, slots)
+        tracks = Tracks(
+            then / NANOSECONDS, then, ids, read[0], read[1], read[3], read[4], serials, slots
+        )
         if position.motion_order > 2:
             tracks.accelerations = read[2]
         tracks.classes, tracks.scores = classes, scores

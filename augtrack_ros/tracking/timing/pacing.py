@@ -55,8 +55,12 @@ class Pacing:
             slot = slots[row]
             if not 0 <= slot < min(self.marks.shape[0], serials.shape[0]):
                 continue
-            tally: cython.p_longlong = cython.address(self.tallies[slot, 0]) if cython.compiled else self.tallies[slot]
-            record: cython.p_double = cython.address(self.records[slot, 0]) if cython.compiled else self.records[slot]
+            tally: cython.p_longlong = (
+                cython.address(self.tallies[slot, 0]) if cython.compiled else self.tallies[slot]
+            )
+            record: cython.p_double = (
+                cython.address(self.records[slot, 0]) if cython.compiled else self.records[slot]
+            )
             if tally[0] != serials[slot]:
                 tally[0], tally[1], tally[2], record[0] = serials[slot], 0, 0, 0.0
             # A burst is seldom true, and a track with no view yet would be thrown far off by it.
@@ -66,7 +70,9 @@ class Pacing:
             whole: cython.double = 1e-9 * (stamp - tally[3])
             if tally[1] >= 2 and min(whole, whole + skew - record[1]) > 0:
                 stamped: cython.double = first / whole
-                counted: cython.double = (first + record[5] - record[1]) / (whole + skew - record[1])
+                counted: cython.double = (first + record[5] - record[1]) / (
+                    whole + skew - record[1]
+                )
                 off_stamped: cython.double = 0.0
                 off_counted: cython.double = 0.0
                 for axis in range(axes):

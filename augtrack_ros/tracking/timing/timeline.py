@@ -134,7 +134,9 @@ class Timeline:
         if len(self.clocks) >= MAX_INPUTS:  # the rest share the last one's clock and noise
             return next(reversed(self.clocks.values()))
         first = not self.clocks
-        self.clocks[sensor] = self.clock if first else Clock(len(self.clocks), self._config, self._faults)
+        self.clocks[sensor] = (
+            self.clock if first else Clock(len(self.clocks), self._config, self._faults)
+        )
         self.is_uneven = self.is_burst = False
         return self.clocks[sensor]
 
@@ -174,7 +176,9 @@ class Timeline:
             return Order.RESTART if is_alone else Order.DROP
         self.unheard.discard(frame.sensor)
         self.newest = max(newest, stamp)
-        clock.lateness += ((self.newest - stamp) / NANOSECONDS - clock.lateness) / min(clock.frames, 8)
+        clock.lateness += ((self.newest - stamp) / NANOSECONDS - clock.lateness) / min(
+            clock.frames, 8
+        )
         silence = (self.newest - (leader.stamp or 0)) / NANOSECONDS
         stale = max(leader.period + leader.lateness, silence) if leader.period else math.inf
         is_overdue = silence > 1.5 * leader.period + leader.lateness
@@ -196,7 +200,7 @@ class Timeline:
         return True
 
     def _survey(self) -> None:
-        """Find the fastest sensor, and how many sightings a track must keep for lag and lateness."""
+        """Find the fastest sensor, and the sightings that a track needs for lag and lateness."""
         timed = [clock for clock in self.clocks.values() if clock.period] or [self.clock]
         since = (self.newest or 0) - self.timeout * NANOSECONDS
         heard = [clock for clock in timed if (clock.stamp or 0) >= since] or timed
