@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from augtrack_ros import TrackerConfig
-from augtrack_ros.tracking.fitting import tune_recording
+from augtrack_ros.tuning.fitting import tune_recording
 from benchmarks import smoothers
 from benchmarks.cases import as_recording, case_folders, read_table, tracked
 

@@ -12,7 +12,7 @@ from augtrack_ros.config import AXIS_SETTINGS, TrackerConfig, flatten
 from augtrack_ros.files.output import whole_file
 from augtrack_ros.files.params import format_params
 from augtrack_ros.files.reading import input_files
-from augtrack_ros.tracking.fitting import tune_recording
+from augtrack_ros.tuning.fitting import tune_recording
 from augtrack_ros.tuning.offline import Tuning, lags_to_try
 
 

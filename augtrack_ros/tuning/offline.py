@@ -7,7 +7,6 @@ import numpy as np
 
 from augtrack_ros.config import AXES, MAX_LAG, TrackerConfig
 from augtrack_ros.errors import InputError
-from augtrack_ros.tuning.reference import Result, Work
 from augtrack_ros.tuning.score import prepare
 from augtrack_ros.tuning.search import Search
 from augtrack_ros.tuning.series import SHORTEST_RUN, Run, Sightings, runs_of
@@ -48,7 +47,7 @@ def tune(
 
     runs = _sample(sightings, period)
     truths = None if truth is None else _truths(runs, truth)
-    scorer = _finish(prepare(runs, period, truths))
+    scorer = prepare(runs, period, truths)
     noise = float(scorer.noise.sum())
 
     def relative(search: Search, settings: TrackerConfig) -> float:
@@ -57,7 +56,7 @@ def tune(
     results = {}
     for lag in sorted({config.lag, *other_lags}):
         search = Search(scorer, replace(config, lag=lag), fixed)
-        results[lag] = search, _finish(search.best(per_axis=True))
+        results[lag] = search, (search.best(per_axis=True))
         if progress:
             progress(1)
     search, best = results[config.lag]
@@ -66,7 +65,7 @@ def tune(
             f"no design with the given values can be scored: the lag of {config.lag} frames must "
             "be shorter than the tracks, and the design one that `augtrack design` accepts"
         )
-    finalists = [best, _finish(search.best(per_axis=False)), search.preferring(TrackerConfig())]
+    finalists = [best, (search.best(per_axis=False)), search.preferring(TrackerConfig())]
     if truth is not None:
         finalists += [_with_memory(best, factor, fixed) for factor in (0.5, 0.7, 1.4)]
     targets = _targets(sightings, runs, scorer.targets)
@@ -132,14 +131,6 @@ def _targets(sightings: Sightings, runs: list[Run], paths: np.ndarray) -> np.nda
             targets[rows[inside], axis] = np.interp(times[inside], own, path)
         first += len(own)
     return targets
-
-
-def _finish(work: Work[Result]) -> Result:
-    while True:
-        try:
-            next(work)
-        except StopIteration as done:
-            return done.value
 
 
 def _sample(sightings: Sightings, period: float) -> list[Run]:

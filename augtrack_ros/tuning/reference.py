@@ -5,15 +5,11 @@ unexplained. Cross-validation chooses the model and the penalty's weight. Detect
 neighbouring frames, which would pass for motion, so detections are left out in blocks.
 """
 
-from collections.abc import Generator
 from dataclasses import dataclass
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import solveh_banded
-
-Result = TypeVar("Result")
-Work = Generator[None, None, Result]  # yields between small steps, so a live tracker can pause it
 
 _BLOCK = 8  # frames
 _FOLDS = 3
@@ -46,21 +42,21 @@ class _Fit(NamedTuple):
         return self.bandwidth ** (-2.0 * (len(self.taps) - 1))
 
 
-def fit_reference(values: np.ndarray, starts: np.ndarray) -> Work[Reference]:
+def fit_reference(values: np.ndarray, starts: np.ndarray) -> Reference:
     """`values` are runs end to end, with NaN for a miss; each begins at one of `starts`."""
     axis = _Axis(values, starts)
-    velocity = yield from axis.validate(np.poly([1, 1]))
-    acceleration = yield from axis.validate(np.poly([1, 1, 1]))
+    velocity = axis.validate(np.poly([1, 1]))
+    acceleration = axis.validate(np.poly([1, 1, 1]))
     fit = straight = min(velocity, acceleration, key=lambda each: each.error)
-    path, bandwidth = (yield from axis.robust_path(fit)), fit.bandwidth
+    path, bandwidth = (axis.robust_path(fit)), fit.bandwidth
 
     turn = _strongest_turn(path, starts)
     seen_whole = turn * np.diff(starts, append=len(values)).max() > 2 * np.pi
     for integrators in ([1], [1, 1]) if seen_whole else ():
         taps = np.convolve(np.poly(integrators), [1, -2 * np.cos(turn), 1])
-        turning = yield from axis.validate(taps)
+        turning = axis.validate(taps)
         if turning.error * _TIE < fit.error:
-            fit, path = turning, (yield from axis.robust_path(turning))
+            fit, path = turning, (axis.robust_path(turning))
 
     unexplained = np.abs(np.polyval(fit.taps, np.exp(1j * _FREQUENCIES))) ** 2
     passed = float(np.mean(1 / (1 + fit.weight * unexplained)))
@@ -83,7 +79,7 @@ class _Axis:
         block = (np.arange(len(run)) - starts[run]) // _BLOCK
         self._folds = [inner & (block % _FOLDS == fold) for fold in range(_FOLDS)]
 
-    def validate(self, taps: np.ndarray) -> Work[_Fit]:
+    def validate(self, taps: np.ndarray) -> _Fit:
         """The least error of a model on the detections left out, and the bandwidth to use."""
         penalty, fits = self._penalty(taps), []
         for bandwidth in _BANDWIDTHS.tolist():
@@ -95,7 +91,6 @@ class _Axis:
                     held
                 ]
                 error += misses @ misses
-                yield
             fits.append(_Fit(error, taps, bandwidth))
             least = min(fit.error for fit in fits)
             if error > 1.5 * least:
@@ -103,7 +98,7 @@ class _Axis:
         # Among near ties the smoothest wins: what they differ by is more often error than motion.
         return [fit for fit in fits if fit.error <= _TIE * least][-1]._replace(error=least)
 
-    def robust_path(self, fit: _Fit) -> Work[np.ndarray]:
+    def robust_path(self, fit: _Fit) -> np.ndarray:
         weights, penalty = self._present.astype(float), fit.weight * self._penalty(fit.taps)
         for _ in range(3):
             path = self._smooth(weights, penalty)
@@ -111,7 +106,6 @@ class _Axis:
             limit = _ROBUST_DEVIATIONS * np.mean(residuals[self._present])
             if limit:
                 weights = self._present / np.clip(residuals / limit, 1, 30) ** 2
-            yield
         return path + self._offsets
 
     def _penalty(self, taps: np.ndarray) -> np.ndarray:

@@ -9,7 +9,7 @@ from scipy.signal import lfilter, lfiltic
 from augtrack_ros.design.model import Model
 from augtrack_ros.design.observer import Design, design_observer
 from augtrack_ros.errors import ConfigError
-from augtrack_ros.tuning.reference import Reference, Work, fit_reference
+from augtrack_ros.tuning.reference import Reference, fit_reference
 from augtrack_ros.tuning.series import SHORTEST_RUN, Run
 
 
@@ -63,14 +63,14 @@ class Scorer:
         return total / count + self.doubt if count else np.full(len(total), np.inf)
 
 
-def prepare(runs: list[Run], period: float, truths: list[np.ndarray] | None = None) -> Work[Scorer]:
+def prepare(runs: list[Run], period: float, truths: list[np.ndarray] | None = None) -> Scorer:
     """`truths` are shaped as the runs' positions, with NaN where the truth is not known."""
     measured = np.concatenate([run.positions for run in runs]).T
     lengths = np.array([len(run.positions) for run in runs])
     starts = np.cumsum(lengths) - lengths
     references = []
     for values in measured:
-        references.append((yield from fit_reference(values, starts)))
+        references.append(fit_reference(values, starts))
     paths = np.array([reference.path for reference in references])
     noise = np.array([reference.noise for reference in references])
     doubt = np.array([reference.doubt for reference in references])
