@@ -17,6 +17,7 @@ MAX_INPUTS = 16
 MAX_CLASSES = 256  # with settings of their own
 # Whoever gives one of these, or an axis's own, has chosen a design.
 DESIGN_SETTINGS = ("target_order", "turn_rate", "jitter_order", "pole", "notch_frequency", "start")
+ADAPTED_SETTINGS = ("target_order", "pole")  # what auto_tune chooses for itself
 _GROUPS = ("axes", "fields", "inputs", "classes")
 
 
@@ -134,6 +135,7 @@ class TrackerConfig:
     track_classes: str = _parameter(
         "",
         "Track only these classes, with commas between them; empty tracks all.",
+        listed=True,
     )
     auto_tune: bool = _parameter(
         True,
@@ -149,6 +151,7 @@ class TrackerConfig:
         "",
         "Several topics to track together, with commas between them; empty is detections.",
         read_only=True,
+        listed=True,
     )
     input_delay: float = _parameter(
         0.0,

@@ -22,6 +22,7 @@ class Parameter:
     slider: tuple[float, float] | None = None  # the part of `limits` that rqt offers
     choices: tuple[str, ...] = ()
     read_only: bool = False
+    listed: bool = False  # names with commas between them, which may also be given as a list
 
     def check(self, name: str, value: object) -> Value:
         """Return `value` in this parameter's type, or raise a ConfigError that gives the rule."""
@@ -43,6 +44,8 @@ class Parameter:
     def _convert(self, value: object) -> Value | None:
         if isinstance(self.default, bool):
             return {"true": True, "false": False}.get(str(value).lower())
+        if self.listed:
+            return _joined(value)
         if self.limits is None:
             allowed = not self.choices or value in self.choices
             return value if isinstance(value, str) and allowed else None
@@ -58,6 +61,14 @@ class Parameter:
         if isinstance(self.default, int):
             return int(number) if number.is_integer() else None
         return number
+
+
+def _joined(value: object) -> str | None:
+    if isinstance(value, str):
+        is_list = value.startswith("[") and value.endswith("]")  # as on a command line
+        return ",".join(n.strip(" '\"") for n in value[1:-1].split(",")) if is_list else value
+    names = value if isinstance(value, list | tuple) else [value]
+    return ",".join(map(str, names)) if all(type(name) in (str, int) for name in names) else None
 
 
 def flatten(values: Mapping[Any, Any], prefix: str = "") -> dict[str, Any]:

@@ -2,6 +2,12 @@
 # Generated from augtrack_ros/config.py by `make parameters`.
 /**:
   ros__parameters:
+    # Each track chooses its own smoothing as it goes. Giving any of the orders, turn_rate, pole,
+    # notch_frequency, start or axes.* turns this off, unless it is given too.
+    auto_tune: true
+
+    # To choose target_order and pole yourself, set auto_tune to false.
+
     # The motion followed without bias: 1 a fixed position, 2 constant velocity, 3 constant
     # acceleration, and so on. Higher cuts corners less and lets more noise through.
     target_order: 3
@@ -62,10 +68,6 @@
     # Track only these classes, with commas between them; empty tracks all.
     track_classes: ''
 
-    # Each track chooses its own smoothing as it goes. Giving any of the orders, turn_rate, pole,
-    # notch_frequency, start or axes.* turns this off, unless it is given too.
-    auto_tune: true
-
     # Track in this fixed frame, through /tf and /tf_static. Set it on a moving robot, or for
     # sensors in different frames. Empty tracks in the input's frame.
     target_frame: ''
@@ -98,5 +100,29 @@
     # Publish a frame for each track on /tf.
     publish_tf: false
 
-    # An axis may have its own target_order, turn_rate, jitter_order, pole:
-    # axes.z.pole: 0.9
+    # One axis's own design. These defaults mean that the shared value holds.
+    axes.x.target_order: 0
+    axes.x.turn_rate: -0.1
+    axes.x.jitter_order: -1
+    axes.x.pole: -0.01
+    axes.y.target_order: 0
+    axes.y.turn_rate: -0.1
+    axes.y.jitter_order: -1
+    axes.y.pole: -0.01
+    axes.z.target_order: 0
+    axes.z.turn_rate: -0.1
+    axes.z.jitter_order: -1
+    axes.z.pole: -0.01
+
+    # Where the detections are, in a message type that augtrack does not know.
+    fields.items: ''
+    fields.position: ''
+    fields.orientation: ''
+    fields.size: ''
+    fields.id: ''
+    fields.class: ''
+    fields.score: ''
+
+    # An input or a class may have settings of its own:
+    # inputs.2.min_score: 0.5
+    # classes.traffic light.track_timeout: 5.0

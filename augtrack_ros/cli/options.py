@@ -8,7 +8,7 @@ from augtrack_ros.config import AXIS_SETTINGS, SHARED_PARAMETERS, TrackerConfig
 
 
 def add_config_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--config", metavar="FILE", help="a ROS params file")
+    parser.add_argument("--config", metavar="FILE", help="a ROS params file, or a preset's name")
     parser.add_argument(
         "-p",
         "--param",
@@ -30,10 +30,12 @@ def assignments(arguments: argparse.Namespace) -> dict[str, Any]:
 
 def given_parameters(arguments: argparse.Namespace) -> dict[str, Any]:
     """The values given with --config and -p, not yet checked."""
-    from augtrack_ros.files.params import read_params
+    from augtrack_ros.files.params import overlay, read_params, warn_of_unused_design
 
     from_file = read_params(arguments.config) if arguments.config is not None else {}
-    return from_file | assignments(arguments)
+    given = overlay(from_file, assignments(arguments))
+    warn_of_unused_design(given)
+    return given
 
 
 def load_config(arguments: argparse.Namespace) -> TrackerConfig:

@@ -2,11 +2,12 @@
 
 import argparse
 
-from augtrack_ros.node.main import run_node
+from augtrack_ros.node.main import add_managed_option, run_node
 from augtrack_ros.node.settings import Settings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_managed_option(parser)
     parser.epilog = (
         "ROS's own arguments come last, as in:\n"
         "  augtrack run -p lag:=0 --ros-args -r detections:=/camera/objects -r __ns:=/robot1"
@@ -15,5 +16,5 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    run_node(Settings(arguments.config, arguments.param, arguments.ros_args))
+    run_node(Settings(arguments.config, arguments.param, arguments.ros_args), arguments.managed)
     return 0

@@ -18,6 +18,10 @@ Report = dict[str, Any]
 ASSUMED_PERIOD = 0.04
 _BULGE = 2.0  # the peak of |H| that earns a warning
 _COEFFICIENT_TOLERANCE = 1e-6
+_ADAPTING = (
+    "auto_tune is on, so each track chooses its own smoothing. These figures are for the fixed "
+    "design with target_order {} and pole {:g}, which runs once auto_tune is off"
+)
 
 
 def design_report(
@@ -43,6 +47,8 @@ def design_report(
         for names in groups
         for warning in _warnings(axes[names[0]])
     ]
+    if config.auto_tune:
+        warnings.insert(0, _ADAPTING.format(config.target_order, config.pole))
     return {
         "parameters": config.to_parameters(),
         "period": period,

@@ -3,18 +3,21 @@
 import difflib
 import logging
 import re
+import sys
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 import yaml
 
-from augtrack_ros.config import PARAMETERS, Value, flatten
+from augtrack_ros.config import ADAPTED_SETTINGS, PARAMETERS, Value, flatten, gives_design
 from augtrack_ros.errors import ConfigError
 
 NODE_NAME = "tracker"
 _OWNED_BY_ROS = ("use_sim_time", "start_type_description_service", "qos_overrides.")
 _SECTION_MARK = "ros__parameters"
+_NEAR_MARK = re.compile(r"(?:^|\.)(ros[_-]*param\w*)\.", re.IGNORECASE)
+_OWN_GROUPS = ("inputs.", "classes.")
 _MAX_BYTES = 1 << 20
 _MAX_ENTRIES = 100_000
 
@@ -32,14 +35,15 @@ def read_params(path: str | Path) -> dict[str, Any]:
 def read_node_params(path: str | Path, node: str) -> dict[str, Any]:
     """What a file that was given to the tracker `node` (a full name) sets, ROS's own included.
 
-    Where no section names the node, one that can only be meant for it serves.
+    Where no section names the node, one that can only be meant for it serves. Where there is no
+    such file, the preset of that name does.
     """
-    sections = _read_sections(path)
+    sections = _read_sections(_file_or_preset(path))
     chosen = [key for key in sections if _matches(key, node)]
     if all(map(_is_shared, chosen)):
         missed = _missed_sections(sections, node)
         stand_ins = [key for key in missed if key.count("/") == 1]
-        if not any(name in PARAMETERS for key in chosen for name in sections[key]):
+        if not any(_is_ours(name) for key in chosen for name in sections[key]):
             stand_ins = stand_ins if len(missed) > 1 else missed
             if not stand_ins and (missed or not chosen):
                 raise _no_section(path, node, sections)
@@ -61,6 +65,32 @@ def read_ros_params(path: str | Path, node: str) -> dict[str, Any]:
     return _merge(sections, chosen)
 
 
+def overlay(earlier: Mapping[str, Any], later: Mapping[str, Any]) -> dict[str, Any]:
+    """The values of two sources, of which the later wins. Its design also ends `auto_tune`."""
+    designed = any(name in PARAMETERS and gives_design(name, later[name]) for name in later)
+    kept = {name: earlier[name] for name in earlier if not (designed and name == "auto_tune")}
+    return kept | dict(later)
+
+
+def warn_of_unused_design(values: Mapping[str, Any]) -> None:
+    """Say so where `auto_tune: true` stands beside a design, as in an edited default.yaml."""
+    if str(values.get("auto_tune")).lower() != "true":
+        return
+    unused = [
+        f"{name}: {value}"
+        for name, value in values.items()
+        if name in PARAMETERS
+        and name.endswith(ADAPTED_SETTINGS)
+        and gives_design(name, value)
+        and PARAMETERS[name].check(name, value) != PARAMETERS[name].default
+    ]
+    if unused:
+        _log.warning(
+            f"auto_tune is true, so each track chooses its own smoothing in place of "
+            f"{', '.join(unused)}. For exactly that design, set auto_tune to false"
+        )
+
+
 def format_params(values: Mapping[str, Value]) -> str:
     """The text of a params file that suits a tracker of any name and namespace."""
     return yaml.safe_dump({"/**": {_SECTION_MARK: dict(values)}}, sort_keys=False)
@@ -80,6 +110,24 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
 def owned_by_ros(name: str) -> bool:
     """Whether this is a parameter that any node may have, and not the tracker's."""
     return name in _OWNED_BY_ROS or name.startswith(_OWNED_BY_ROS[-1])
+
+
+def _file_or_preset(path: str | Path) -> str | Path:
+    name = str(path)
+    if not re.fullmatch(r"\w+(\.yaml)?", name) or Path(name).is_file():
+        return path
+    # Presets lie beside the package in a checkout, and under its prefix once it is installed.
+    above = Path(__file__).absolute().parents
+    prefixes = [*above, Path(sys.prefix)]
+    folders = [above[2] / "config", *(prefix / "share/augtrack/config" for prefix in prefixes)]
+    folder = next((folder for folder in folders if (folder / "default.yaml").is_file()), None)
+    presets = {preset.stem: preset for preset in folder.glob("*.yaml")} if folder else {}
+    if presets and name.removesuffix(".yaml") not in presets:
+        raise ConfigError(
+            f"cannot read the params file {name}: there is no such file, and the presets are "
+            + ", ".join(f"{stem}.yaml" for stem in sorted(presets))
+        )
+    return presets.get(name.removesuffix(".yaml"), path)
 
 
 class _Loader(yaml.SafeLoader):
@@ -124,6 +172,9 @@ def _count_entries(value: object) -> int:
 def _read_sections(path: str | Path) -> Sections:
     """Flat parameters by the node pattern that they are under. A flat file is all under /**."""
     entries = _read_document(path)
+    for name in entries:
+        if _SECTION_MARK not in name and (near := _NEAR_MARK.search(name)):
+            raise ConfigError(f"{path}: '{near[1]}' must be {_SECTION_MARK}, with two underscores")
     if not any(_SECTION_MARK in name for name in entries):
         return {"/**": entries}
     sections: Sections = {}
@@ -159,8 +210,12 @@ def _missed_sections(sections: Sections, node: str) -> list[str]:
     return by_name or [key for key in missed if _suits_a_tracker(sections[key])]
 
 
+def _is_ours(name: str) -> bool:
+    return name in PARAMETERS or name.startswith(_OWN_GROUPS)
+
+
 def _suits_a_tracker(values: Mapping[str, Any]) -> bool:
-    known = [name in PARAMETERS for name in values if not owned_by_ros(name)]
+    known = [_is_ours(name) for name in values if not owned_by_ros(name)]
     return 2 * sum(known) > len(known)
 
 
@@ -177,7 +232,9 @@ def _merge(sections: Sections, chosen: list[str]) -> dict[str, Any]:
 
 def _is_foreign(name: str) -> bool:
     """Whether a name is too unlike any of ours to be a misspelling."""
-    return not (owned_by_ros(name) or difflib.get_close_matches(name[:100], PARAMETERS, 1, 0.75))
+    if owned_by_ros(name) or _is_ours(name):
+        return False
+    return not difflib.get_close_matches(name[:100], PARAMETERS, 1, 0.75)
 
 
 def _no_section(path: str | Path, node: str, sections: Sections) -> ConfigError:

@@ -7,14 +7,14 @@ import yaml
 from rcl_interfaces.msg import Parameter as ParameterMessage
 from rclpy.parameter import Parameter
 
-from augtrack_ros.config import PARAMETERS, TrackerConfig
+from augtrack_ros.config import TrackerConfig, parameter_row
 from augtrack_ros.design.report import Report, design_report
 from augtrack_ros.errors import ConfigError
+from augtrack_ros.messages.lookup import message_class
 from augtrack_ros.node.outputs import TF_TYPE
 from augtrack_ros.node.pipeline import Pipeline
 from augtrack_ros.node.stream import Stream
-from augtrack_ros.node.wire import Wire
-from augtrack_ros.tracking.plan import make_plan
+from augtrack_ros.tracking.filters.plan import designs_in_use, make_plan
 
 _Dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
@@ -41,13 +41,15 @@ class Designer:
     def check(self, changes: dict[str, Any]) -> TrackerConfig:
         current = self._tracker.config
         config = current.updated(changes)
-        for name, row in PARAMETERS.items():
-            if row.read_only and getattr(config, name) != getattr(current, name):
-                raise ConfigError(f"{name} is read-only: set it when the node starts")
-        if config.publish_tf and not current.publish_tf:
-            Wire(TF_TYPE)  # says what to install
-        if config != current:
-            self._tracker.check(config)
+        if config == current:
+            return config
+        moved = config.to_parameters().items() ^ current.to_parameters().items()
+        fixed = sorted(name for name, _ in moved if parameter_row(name).read_only)
+        if fixed and self._pipeline.is_open:
+            raise ConfigError(f"{fixed[0]} is read-only: set it when the node starts")
+        if config.publish_tf or config.target_frame:
+            message_class(TF_TYPE)  # says what to install
+        self._tracker.check(config)
         return config
 
 
@@ -55,12 +57,13 @@ def _report_as_run(config: TrackerConfig, period: float | None) -> Report:
     """The tracker leaves out what the stream has become too slow for, and so does the report."""
     if period is None or not (plan := make_plan(config, period)).refusal:
         return design_report(config, period)
-    models = {axis: design.model for axis, design in plan.designs(config.lag).items()}
+    models = {axis: design.model for axis, design in designs_in_use(config, period).items()}
     kept = ("target_order", "turn_rate", "jitter_order")
     axes = {axis: {name: getattr(model, name) for name in kept} for axis, model in models.items()}
     notched = all(model.notch_frequencies for model in models.values())
     notch = config.notch_frequency if notched else 0.0
-    report = design_report(config.updated({"axes": axes, "notch_frequency": notch}), period)
+    as_run = {"axes": axes, "notch_frequency": notch, "auto_tune": config.auto_tune}
+    report = design_report(config.updated(as_run), period)
     report["parameters"] = config.to_parameters()
     report["warnings"].insert(0, f"a part of the design is left out: {plan.refusal}")
     return report

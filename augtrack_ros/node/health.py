@@ -1,4 +1,4 @@
-"""/diagnostics, and the count of what was dropped."""
+"""/diagnostics, and the lines in the log that go with it."""
 
 import logging
 import time
@@ -8,78 +8,52 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
 from augtrack_ros.config import AXIS_SETTINGS, flatten
+from augtrack_ros.node.drops import CAUSES, LOG_PERIOD, Drops
+from augtrack_ros.node.inputs import Inputs
 from augtrack_ros.node.qos import QosOverrides
-from augtrack_ros.node.silence import Silence
 from augtrack_ros.node.source import Source
+from augtrack_ros.node.suggestions import other_topics
+from augtrack_ros.tracking.compiled import COMPILED
 from augtrack_ros.tracking.faults import CAUSES as ENGINE_CAUSES
+from augtrack_ros.tracking.frame import NANOSECONDS
 from augtrack_ros.tracking.tracker import Tracker
 
-CAUSES = {
-    "malformed_message": "a message could not be read and was dropped",
-    "overload": "the node is falling behind its input, and dropped old frames",
-    "lost_in_transport": "messages were lost on their way from the publisher",
-    "internal_error": "an unexpected error cost a frame; please report it",
-}
 DIAGNOSTICS_TOPIC = "/diagnostics"
 _REPORT_PERIOD = 1.0  # seconds, as are the next two
 _WARNING_HOLD = 5.0
-_LOG_PERIOD = 10.0
+_PATIENCE = 5.0  # for a publisher to be found, before its topic's name is in doubt
+_UNCOMPILED = "the engine is not compiled, and is slow: install again with a C compiler"
 
 _log = logging.getLogger(__name__)
-
-
-class Drops:
-    """Counts the node's own causes, and logs each at a bearable rate."""
-
-    def __init__(self) -> None:
-        self.counts: Counter[str] = Counter()
-        self._next_log: dict[str, float] = {}
-
-    def add(self, cause: str, number: int = 1, detail: str = "") -> None:
-        if self._count(cause, number):
-            _log.warning(f"{self._sentence(cause)}{': ' if detail else ''}{detail}")
-
-    def add_exception(self) -> None:
-        """Count the exception that is being handled."""
-        if self._count("internal_error", 1):
-            _log.exception(self._sentence("internal_error"))
-
-    def _count(self, cause: str, number: int) -> bool:
-        self.counts[cause] += number
-        due = time.monotonic() >= self._next_log.get(cause, 0.0)
-        if due:
-            self._next_log[cause] = time.monotonic() + _LOG_PERIOD
-        return due
-
-    def _sentence(self, cause: str) -> str:
-        return f"{CAUSES[cause]} ({cause}, {self.counts[cause]} so far)"
 
 
 class Health:
     """Publishes one status a second of wall time, so also while a simulation is paused."""
 
     def __init__(
-        self,
-        node: Node,
-        qos: QosOverrides,
-        tracker: Tracker,
-        source: Source,
-        silence: Silence,
-        drops: Drops,
+        self, node: Node, qos: QosOverrides, tracker: Tracker, inputs: Inputs, drops: Drops
     ) -> None:
+        self.age = 0  # nanoseconds from the last frame's instant to its arrival
         self._node = node
         self._tracker = tracker
-        self._source = source
-        self._silence = silence
+        self._inputs = inputs
         self._drops = drops
         profile = qos.profile(node.resolve_topic_name(DIAGNOSTICS_TOPIC), "publisher", depth=10)
         self._publisher = node.create_publisher(DiagnosticArray, DIAGNOSTICS_TOPIC, profile)
-        self._since = time.monotonic()
-        self._messages = 0
+        self._since = self._began = time.monotonic()
+        self._state = "unconfigured"
         self._durations: list[float] = []
+        self._messages: dict[Source, int] = {}  # at the last report
         self._counts: Counter[str] = Counter()
         self._last_seen: dict[str, float] = {}
-        self._was_stopped = False
+        self._said: dict[object, float] = {}  # what the log has, and when it was last so
+
+    def begin(self, state: str) -> None:
+        """Note a lifecycle state. A plain node is active."""
+        self._state, self._began, self.age = state, time.monotonic(), 0
+        for source in self._inputs.sources if state == "active" else ():
+            if source.subscription is None:
+                _log.info(f"waiting for a publisher on {source.topic}")
 
     def note_message(self, duration: float) -> None:
         self._durations.append(duration)
@@ -88,34 +62,66 @@ class Health:
         now = time.monotonic()
         if now - self._since < _REPORT_PERIOD:
             return
-        self._messages += len(self._durations)
-        self._note_changes(now)
+        self._note_counts(now)
+        advice = self._advice() if self._state == "active" else []
+        if self._state == "active":
+            self._log_news(now, advice)
         if self._publisher.get_subscription_count():
-            self._publish(now)
+            self._publish(now, advice)
         self._since = now
         self._durations.clear()
+        self._messages = {source: source.messages for source in self._inputs.sources}
 
-    def _note_changes(self, now: float) -> None:
+    def _advice(self) -> list[str]:
+        """What the settings should be changed for."""
+        advice, config = self._tracker.warnings, self._tracker.config
+        if config.output_rate and not self._node.get_clock().now().nanoseconds:
+            advice = [*advice, "output_rate follows /clock under use_sim_time, and none has come"]
+        elif config.output_rate and abs(self.age) > self._tracker.timeout * NANOSECONDS:
+            advice = [
+                *advice,
+                f"the input's stamps are {abs(self.age) / NANOSECONDS:.3g} s from the node's "
+                "clock, so output_rate has no tracks for the present; for a bag or a simulation, "
+                "set use_sim_time and publish /clock",
+            ]
+        return advice
+
+    def _note_counts(self, now: float) -> None:
         counts = self._tracker.counts + self._drops.counts
         for cause in counts - self._counts:
             # The engine logs a cause once; we add a line when it comes back after a lull.
-            if cause not in CAUSES and now - self._last_seen.get(cause, now) > _LOG_PERIOD:
+            if cause not in CAUSES and now - self._last_seen.get(cause, now) > LOG_PERIOD:
                 _log.info(f"{ENGINE_CAUSES[cause]} ({cause}, {counts[cause]} so far)")
             self._last_seen[cause] = now
         self._counts = counts
-        stopped = self._silence.input_stopped
-        if stopped and not self._was_stopped:
-            _log.warning(f"input stopped on {self._source.topic}")
-        self._was_stopped = stopped
 
-    def _publish(self, now: float) -> None:
+    def _log_news(self, now: float, advice: list[str]) -> None:
+        self._said = {key: last for key, last in self._said.items() if now - last < LOG_PERIOD}
+        for sentence in advice:
+            # Its figures may move while it stays the same piece of advice.
+            if self._is_news("".join(filter(str.isalpha, sentence)), now):
+                _log.warning(sentence)
+        for source in self._inputs.sources:
+            if source.has_stopped and self._is_news((source, source.messages), now):
+                _log.warning(f"input stopped on {source.topic}")
+            absent = not (source.publishers or source.messages) and now - self._began > _PATIENCE
+            if absent:
+                others = other_topics(self._node, source.topic)
+                if self._is_news((source, others), now):
+                    _log.warning(f"nothing publishes {source.topic}; {others}")
+
+    def _is_news(self, key: object, now: float) -> bool:
+        known, self._said[key] = key in self._said, now
+        return not known
+
+    def _publish(self, now: float, advice: list[str]) -> None:
         name = self._node.get_fully_qualified_name()
-        level, message = self._verdict(now)
-        values = [KeyValue(key=key, value=str(value)) for key, value in self._values(now).items()]
+        level, message = self._verdict(now, advice)
+        values = [KeyValue(key=_text(k), value=_text(v)) for k, v in self._values(now).items()]
         status = DiagnosticStatus(
             level=level,
             name=f"{name[1:]}: tracking",
-            message=message,
+            message=_text(message if COMPILED else f"{message}; {_UNCOMPILED}"),
             hardware_id=name,
             values=values,
         )
@@ -123,38 +129,84 @@ class Health:
         report.header.stamp = self._node.get_clock().now().to_msg()
         self._publisher.publish(report)
 
-    def _verdict(self, now: float) -> tuple[bytes, str]:
-        topic, quiet = self._source.topic, self._silence.seconds
-        if self._source.problem:
-            return DiagnosticStatus.ERROR, self._source.problem
-        if quiet is None:
-            return DiagnosticStatus.WARN, f"waiting for input on {topic}"
-        if self._silence.input_stopped:
-            return DiagnosticStatus.WARN, f"input stopped: nothing on {topic} for {quiet:.0f} s"
+    def _verdict(self, now: float, advice: list[str]) -> tuple[bytes, str]:
+        if self._state != "active":
+            return DiagnosticStatus.OK, self._state
+        sources = self._inputs.sources
+        troubles = [state for source in sources if (state := _state(source)) != "receiving"]
         # The engine's repairs are part of normal work; a frame that never reached it is not.
-        recent = [
-            sentence
-            for cause, sentence in CAUSES.items()
+        troubles += [
+            self._drops.latest[cause]
+            for cause in CAUSES
             if cause in self._last_seen and now - self._last_seen[cause] < _WARNING_HOLD
         ]
-        if recent:
-            return DiagnosticStatus.WARN, "; ".join(recent)
+        if any(source.problem for source in sources):
+            return DiagnosticStatus.ERROR, "; ".join(troubles + advice)
+        if troubles or advice:
+            return DiagnosticStatus.WARN, "; ".join(troubles + advice)
         return DiagnosticStatus.OK, "tracking"
 
     def _values(self, now: float) -> dict[str, object]:
-        config, period = self._tracker.config, self._tracker.period
+        config, sources = self._tracker.config, self._inputs.sources
         durations = self._durations or [0.0]
-        design = {
-            name: getattr(config, name) for name in (*AXIS_SETTINGS, "lag", "notch_frequency")
-        }
+        shown = ("auto_tune", *AXIS_SETTINGS, "lag", "notch_frequency")
+        design = {name: getattr(config, name) for name in shown}
+        return flatten(
+            {
+                "input_type": (sources and sources[0].type_name) or "unknown",
+                "messages": sum(source.messages for source in sources),
+                "rate_hz": f"{len(self._durations) / (now - self._since):.2f}",
+                "period_s": _figure(self._tracker.period),
+                "processing_time_ms": f"{1e3 * sum(durations) / len(durations):.3f}",
+                "processing_time_max_ms": f"{1e3 * max(durations):.3f}",
+                "tracks": len(self._tracker),
+                "engine": "compiled" if COMPILED else "uncompiled",
+                "inputs": {source.number: self._input_values(source, now) for source in sources},
+                "sensors": self._sensor_values(),
+                "dropped": dict(sorted(self._counts.items())),
+                "design": {**design, "axes": config.axes},
+            }
+        )
+
+    def _input_values(self, source: Source, now: float) -> dict[str, object]:
+        recent = source.messages - self._messages.get(source, 0)
         return {
-            "input_type": self._source.type_name or "unknown",
-            "messages": self._messages,
-            "rate_hz": f"{len(self._durations) / (now - self._since):.2f}",
-            "period_s": f"{period:.6g}" if period else "unknown",
-            "processing_time_ms": f"{1e3 * sum(durations) / len(durations):.3f}",
-            "processing_time_max_ms": f"{1e3 * max(durations):.3f}",
-            "tracks": len(self._tracker),
-            **flatten({"dropped": dict(sorted(self._counts.items()))}),
-            **flatten({"design": {**design, "axes": config.axes}}),
+            "topic": source.topic,
+            "type": source.type_name or "unknown",
+            "state": _state(source),
+            "messages": source.messages,
+            "rate_hz": f"{recent / (now - self._since):.2f}",
         }
+
+    def _sensor_values(self) -> dict[str, dict[str, object]]:
+        values: dict[str, dict[str, object]] = {
+            sensor: {
+                "frames": status.frames,
+                "period_s": _figure(status.period),
+                "noise": _figure(status.noise),
+            }
+            for sensor, status in self._tracker.sensors.items()
+        }
+        for sensor, count in self._inputs.transformer.dropped.items():
+            values.setdefault(sensor, {})["no_transform"] = count
+        return {self._inputs.sensor_name(sensor): values[sensor] for sensor in values}
+
+
+def _state(source: Source) -> str:
+    quiet = source.silence.seconds
+    if source.problem:
+        return source.problem
+    if quiet is None:
+        return f"waiting for input on {source.topic}"
+    if source.has_stopped:
+        return f"input stopped: nothing on {source.topic} for {quiet:.0f} s"
+    return "receiving"
+
+
+def _figure(value: float | None) -> str:
+    return "unknown" if value is None else f"{value:.6g}"
+
+
+def _text(value: object) -> str:
+    # Frames' names come from the network, and a message holds neither NUL nor broken Unicode.
+    return str(value).replace("\0", "").encode(errors="replace").decode()

@@ -31,14 +31,27 @@ class StopRequest:
             signal.signal(number, handler)
 
 
-def run_node(settings: Settings) -> None:
+def run_node(settings: Settings, managed: bool = False) -> None:
     """Run the tracker until SIGINT or SIGTERM."""
     stop = StopRequest()  # before the slow imports, so that an early signal is clean too
     from augtrack_ros.node.session import ros_node
     from augtrack_ros.node.tracker_node import TrackerNode
 
-    with ros_node(lambda context: TrackerNode(context, settings), settings.ros_args) as node:
+    kind: type[TrackerNode] = TrackerNode
+    if managed:
+        from augtrack_ros.node.managed import ManagedTrackerNode
+
+        kind = ManagedTrackerNode
+    with ros_node(lambda context: kind(context, settings), settings.ros_args) as node:
         node.run(until=stop)
+
+
+def add_managed_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--managed",
+        action="store_true",
+        help="start unconfigured, as a node that `ros2 lifecycle` configures and activates",
+    )
 
 
 def run_executable(
@@ -68,11 +81,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(
         prog="tracker", description="The tracker node. `augtrack run --help` lists its parameters."
     )
-    parser.add_argument("--config", metavar="FILE", help="a params file")
+    parser.add_argument("--config", metavar="FILE", help="a params file, or a preset's name")
     parser.add_argument("-p", "--param", action="append", default=[], metavar="NAME:=VALUE")
-    return run_executable(
-        parser, lambda own, ros_args: run_node(Settings(own.config, own.param, ros_args)), argv
-    )
+    add_managed_option(parser)
+    return run_executable(parser, _run_tracker, argv)
+
+
+def _run_tracker(arguments: argparse.Namespace, ros_args: list[str]) -> None:
+    run_node(Settings(arguments.config, arguments.param, ros_args), arguments.managed)
 
 
 if __name__ == "__main__":

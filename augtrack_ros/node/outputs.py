@@ -1,19 +1,22 @@
 """The output topics. One that nobody subscribes to is not even encoded."""
 
-from collections.abc import Callable, Iterable
+import time
+from collections.abc import Callable, Iterable, Sequence
 
 from rclpy.node import Node
 from rclpy.qos import ReliabilityPolicy
 
 from augtrack_ros.files.params import NODE_NAME
-from augtrack_ros.messages.inputs import encode_smoothed, owned_frames
+from augtrack_ros.messages.decoder import Decoder, owned_frames
 from augtrack_ros.messages.outputs import (
     Markers,
     encode_cloud,
     encode_odometry,
+    encode_predictions,
     encode_tf,
     encode_tracks,
 )
+from augtrack_ros.messages.tf import frame_name
 from augtrack_ros.node.polling import NO_PUBLISHER_EVENTS
 from augtrack_ros.node.qos import QosOverrides
 from augtrack_ros.node.wire import Wire
@@ -21,22 +24,33 @@ from augtrack_ros.tracking.frame import Tracks
 
 TF_TYPE = "tf2_msgs/msg/TFMessage"
 _DEPTH = 100
+_TYPES = {
+    "~/tracks": "sensor_msgs/msg/MultiDOFJointState",
+    "~/odometry": "nav_msgs/msg/Odometry",
+    "~/cloud": "sensor_msgs/msg/PointCloud2",
+    "~/markers": "visualization_msgs/msg/MarkerArray",
+    "~/predictions": "trajectory_msgs/msg/MultiDOFJointTrajectory",
+}
+_ECHO = 5.0  # seconds, within which what we publish on /tf has come back to us
 
 
 class Outlet:
-    """A reliable publisher of serialised messages."""
+    """A reliable publisher of serialised messages. `as_installed` ones are never converted."""
 
     def __init__(
-        self, node: Node, qos: QosOverrides, topic: str, type_name: str, depth: int = _DEPTH
+        self,
+        node: Node,
+        qos: QosOverrides,
+        topic: str,
+        type_name: str,
+        *,
+        as_installed: bool = False,
+        **policies: object,
     ) -> None:
         self.type_name = type_name
-        self._wire = Wire(type_name)
-        profile = qos.profile(
-            node.resolve_topic_name(topic),
-            "publisher",
-            depth=depth,
-            reliability=ReliabilityPolicy.RELIABLE,
-        )
+        self._wire = Wire(type_name, as_installed)
+        policies = {"depth": _DEPTH, "reliability": ReliabilityPolicy.RELIABLE, **policies}
+        profile = qos.profile(node.resolve_topic_name(topic), "publisher", **policies)
         self.publisher = node.create_publisher(
             self._wire.message_class, topic, profile, event_callbacks=NO_PUBLISHER_EVENTS
         )
@@ -52,58 +66,83 @@ class Outlet:
 
 
 class Outputs:
-    """Publishes tracks on every topic."""
+    """Publishes tracks on every topic, once it is open."""
+
+    topics = (*_TYPES, "~/smoothed", "/tf")  # as they are named before remapping
 
     def __init__(self, node: Node, qos: QosOverrides) -> None:
         self._node = node
         self._qos = qos
         # /tf is shared, so the frames of /robot1/tracker begin robot1/, and those of /left left/.
         self._tf_prefix = (node.get_fully_qualified_name().removesuffix(f"/{NODE_NAME}") + "/")[1:]
+        self._own_frames: tuple[set[str], set[str]] = set(), set()  # of late, and before that
+        self._own_frames_since = 0.0
         self._markers = Markers()
-        self._marker_outlet = Outlet(node, qos, "~/markers", "visualization_msgs/msg/MarkerArray")
-        self._routes: dict[str, tuple[Outlet, Callable[[Tracks], Iterable[bytes]]]] = {}
-        self._add("~/tracks", "sensor_msgs/msg/MultiDOFJointState", lambda t: [encode_tracks(t)])
-        self._add("~/odometry", "nav_msgs/msg/Odometry", encode_odometry, depth=10 * _DEPTH)
-        self._add("~/cloud", "sensor_msgs/msg/PointCloud2", lambda t: [encode_cloud(t)])
+        self._decoder: Decoder | None = None
+        self._outlets: dict[str, Outlet] = {}
+        self._encoders: dict[str, Callable[[Tracks], Iterable[bytes]]] = {
+            "~/tracks": lambda tracks: [encode_tracks(tracks)],
+            "~/odometry": encode_odometry,
+            "~/cloud": lambda tracks: [encode_cloud(tracks)],
+            "/tf": self._encode_tf,
+        }
 
-    @property
-    def topics(self) -> set[str]:
-        """Every topic that is or may be published, as it is named before remapping."""
-        return {*self._routes, "~/markers", "~/smoothed", "/tf"}
+    def open(self) -> None:
+        for topic, type_name in _TYPES.items():
+            depth = 10 * _DEPTH if topic == "~/odometry" else _DEPTH  # a message for each track
+            self._outlets[topic] = Outlet(self._node, self._qos, topic, type_name, depth=depth)
 
-    def set_input_type(self, type_name: str) -> None:
-        self._remove("~/smoothed")
-        self._add("~/smoothed", type_name, lambda tracks: encode_smoothed(type_name, tracks))
+    def close(self) -> None:
+        for topic in list(self._outlets):
+            self._remove(topic)
+        self._decoder = None
+
+    def set_smoothed(self, decoder: Decoder) -> None:
+        """Have `~/smoothed` in the type that `decoder` reads, if that can hold tracks."""
+        old, self._decoder = self._decoder, decoder
+        self._encoders["~/smoothed"] = decoder.encode_smoothed
+        if not decoder.can_smooth or (old is not None and old.type_name != decoder.type_name):
+            self._remove("~/smoothed")
+        if decoder.can_smooth and "~/smoothed" not in self._outlets:
+            self._outlets["~/smoothed"] = Outlet(
+                self._node, self._qos, "~/smoothed", decoder.type_name, as_installed=True
+            )
 
     def set_tf(self, enabled: bool) -> None:
         if not enabled:
             self._remove("/tf")
-        elif "/tf" not in self._routes:
-            self._add("/tf", TF_TYPE, self._encode_tf)
+        elif "/tf" not in self._outlets:
+            self._outlets["/tf"] = Outlet(self._node, self._qos, "/tf", TF_TYPE)
 
-    def publish(self, tracks: Tracks) -> None:
-        for outlet, encode in self._routes.values():
-            if outlet.wanted:
+    def is_own_frame(self, name: str) -> bool:
+        """Whether a TF frame is one that was lately published for a track."""
+        return name in self._own_frames[0] or name in self._own_frames[1]
+
+    @property
+    def wants_paths(self) -> bool:
+        return self._outlets["~/predictions"].wanted or self._outlets["~/markers"].wanted
+
+    def publish(self, tracks: Tracks, paths: Sequence[Tracks] | None = None) -> None:
+        for topic, encode in self._encoders.items():
+            if (outlet := self._outlets.get(topic)) is not None and outlet.wanted:
                 outlet.send(encode(tracks))
-        if self._marker_outlet.wanted:
-            self._marker_outlet.send([self._markers.encode(tracks)])
+        if paths and (outlet := self._outlets["~/predictions"]).wanted:
+            outlet.send([encode_predictions(paths)])
+        if (outlet := self._outlets["~/markers"]).wanted:
+            outlet.send([self._markers.encode(tracks, paths)])
 
     def clear_markers(self) -> None:
-        self._marker_outlet.send([self._markers.clear()])
+        if outlet := self._outlets.get("~/markers"):
+            outlet.send([self._markers.clear()])
 
     def _encode_tf(self, tracks: Tracks) -> list[bytes]:
         owned = set() if tracks.source is None else owned_frames(tracks.source)
+        if (now := time.monotonic()) - self._own_frames_since > _ECHO:
+            self._own_frames, self._own_frames_since = (set(), self._own_frames[0]), now
+        names = {frame_name(track_id, self._tf_prefix) for track_id in tracks.ids.tolist()}
+        self._own_frames[0].update(names - owned)
         return [encode_tf(tracks, owned, self._tf_prefix)]
 
-    def _add(
-        self,
-        topic: str,
-        type_name: str,
-        encode: Callable[[Tracks], Iterable[bytes]],
-        depth: int = _DEPTH,
-    ) -> None:
-        self._routes[topic] = (Outlet(self._node, self._qos, topic, type_name, depth), encode)
-
     def _remove(self, topic: str) -> None:
-        if (route := self._routes.pop(topic, None)) is not None:
-            self._node.destroy_publisher(route[0].publisher)
+        if (outlet := self._outlets.pop(topic, None)) is not None:
+            self._node.destroy_publisher(outlet.publisher)

@@ -3,25 +3,25 @@
 from rcl_interfaces.msg import FloatingPointRange, IntegerRange, ParameterDescriptor
 from rclpy.parameter import Parameter as RosParameter
 
-from augtrack_ros.config import PARAMETERS, Value
+from augtrack_ros.config import Value, parameter_row
 
 
 def plain_descriptor(name: str) -> ParameterDescriptor:
-    """The descriptor without its slider, which rclpy would enforce as a limit."""
-    row = PARAMETERS[name]
+    """The descriptor without the slider and `read_only`, which rclpy would enforce."""
+    row = parameter_row(name)
     return ParameterDescriptor(
         name=name,
         type=RosParameter.Type.from_parameter_value(row.default).value,
         description=row.help + (f" [{row.unit}]" if row.unit else ""),
         additional_constraints=row.rule,
-        read_only=row.read_only,
     )
 
 
 def slider_descriptor(name: str, value: Value) -> ParameterDescriptor:
     """The descriptor that rqt sees. Its slider is stretched, if need be, to hold `value`."""
     descriptor = plain_descriptor(name)
-    if (slider := PARAMETERS[name].slider) is None:
+    descriptor.read_only = parameter_row(name).read_only
+    if (slider := parameter_row(name).slider) is None:
         return descriptor
     low, high = slider
     if isinstance(value, int):

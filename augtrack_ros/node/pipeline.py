@@ -4,89 +4,178 @@ import time
 from typing import Any
 
 from rclpy.node import Node
+from rclpy.subscription import Subscription
 
 from augtrack_ros.config import TrackerConfig
-from augtrack_ros.messages.inputs import MessageError, decode
-from augtrack_ros.node.health import DIAGNOSTICS_TOPIC, Drops, Health
+from augtrack_ros.node import listener
+from augtrack_ros.node.beat import Beat
+from augtrack_ros.node.drops import Drops
+from augtrack_ros.node.health import DIAGNOSTICS_TOPIC, Health
+from augtrack_ros.node.inputs import Inputs
 from augtrack_ros.node.outputs import Outputs
 from augtrack_ros.node.polling import PolledClock
 from augtrack_ros.node.qos import QosOverrides
 from augtrack_ros.node.silence import Silence
-from augtrack_ros.node.source import Source
+from augtrack_ros.tracking.frame import NANOSECONDS, Frame, Tracks
 from augtrack_ros.tracking.tracker import Tracker
+
+_PATH_STEPS = 10  # enough to draw a turn
 
 
 class Pipeline:
+    """`open` makes its topics, and it tracks from `start` to `stop`."""
+
     def __init__(
         self, node: Node, config: TrackerConfig, qos: QosOverrides, clock: PolledClock
     ) -> None:
         self.tracker = Tracker(config)
-        self._clock = clock
         self.drops = Drops()
-        self._silence = Silence()
+        self._node = node
+        self._qos = qos
+        self._clock = clock
+        self._beat = Beat(clock)
+        self._silence = Silence()  # of the frames that reach the tracker, from any input
         self._outputs = Outputs(node, qos)
-        self._outputs.set_tf(config.publish_tf)
-        self.source = Source(node, qos, config.input_type, self.drops.add)
-        self._health = Health(node, qos, self.tracker, self.source, self._silence, self.drops)
-        published = map(node.resolve_topic_name, {*self._outputs.topics, DIAGNOSTICS_TOPIC})
-        qos.warn_of_strays(
-            [(self.source.topic, "subscription"), *((topic, "publisher") for topic in published)]
-        )
-        self._type_name = ""
+        self._inputs = Inputs(node, qos, clock, self.drops, self._outputs.is_own_frame)
+        self._health = Health(node, qos, self.tracker, self._inputs, self.drops)
+        self._running = False
+        self._type_name = ""  # the first input's
+        self._newest: int | None = None  # the instant of the last frame
         self._has_unfinished_tracks = False
 
+    @property
+    def is_open(self) -> bool:
+        return bool(self._inputs.sources)
+
+    def open(self) -> None:
+        self._outputs.open()
+        self._inputs.open(self.tracker.config)
+        self._follow_config()
+        resolve = self._node.resolve_topic_name
+        heard = [*(source.topic for source in self._inputs.sources), *map(resolve, listener.TOPICS)]
+        published = map(resolve, {*self._outputs.topics, DIAGNOSTICS_TOPIC})
+        self._qos.warn_of_strays(
+            [*((name, "subscription") for name in heard), *((n, "publisher") for n in published)]
+        )
+        self._health.begin("inactive")
+
+    def start(self) -> None:
+        self._discard()
+        self._running = True
+        self._health.begin("active")
+
+    def stop(self) -> None:
+        if self._running:
+            self.reset()
+        self._running = False
+        self._health.begin("inactive")
+
+    def close(self) -> None:
+        self.stop()
+        self._inputs.close()
+        self._outputs.close()
+        self._type_name = ""
+        self._health.begin("unconfigured")
+
+    def awaited(self, longest: float) -> tuple[list[Subscription], float]:
+        """The subscriptions to sleep on until the next step, and for how many seconds."""
+        if not self._running:
+            return [], longest
+        if self._inputs.backlog:
+            return [], 0.0
+        if self._beat.rate and self._newest is not None:
+            subscriptions = self._inputs.subscriptions + self._clock.subscriptions
+            return subscriptions, min(longest, self._beat.wait())
+        return self._inputs.subscriptions, longest
+
     def step(self) -> None:
-        """Track and publish one waiting message, if there is one."""
-        if (waiting := self.source.next()) is None:
+        """Track one waiting message, if there is one, and publish what is due."""
+        if not self._running:
             return
-        arrival, message = waiting
-        if self._clock.simulated:
-            arrival = self._clock.now()
-        self._silence.note_message(arrival)
+        source = self._inputs.next_source()
         started = time.perf_counter()
-        try:
-            self._track(message, arrival)
-        except MessageError as error:
-            self.drops.add("malformed_message", detail=str(error))
-        self._health.note_message(time.perf_counter() - started)
+        for frame in self._inputs.frames(source):
+            self._track(frame)
+        if source is not None:
+            self._health.note_message(time.perf_counter() - started)
+        if self._beat.rate and self._newest is not None and (now := self._beat.due()):
+            self._publish(self.tracker.predict(now)[0], now)
 
     def keep_house(self) -> None:
         """Follow the publishers, end tracks after silence, and report. Call it often."""
-        self.source.discover()
-        if self.source.type_name != self._type_name:
-            self._finish_tracks()
-            self.tracker.reset()  # another sensor has its own time and rate
-            self._type_name = self.source.type_name
-            self._outputs.set_input_type(self._type_name)
+        for source in self._inputs.sources:
+            source.discover()
+            source.collect()  # what came during a slow frame is no silence
+        self._follow_type()
+        if not self._running:
+            self._discard()
         silent = self._silence.outlasts(self.tracker.timeout, self._clock.now())
-        if silent and not self.source.backlog:
+        if silent and not self._inputs.backlog:
             self._finish_tracks()
         self._health.report_if_due()
 
     def configure(self, changes: dict[str, Any]) -> None:
-        self.tracker.configure(self.tracker.config.updated(changes))
-        self._outputs.set_tf(self.tracker.config.publish_tf)
+        old = self.tracker.config
+        config = old.updated(changes)
+        if config.target_frame != old.target_frame:
+            self._finish_tracks()
+        self.tracker.configure(config)
+        if self.is_open:
+            self._inputs.configure(config)
+            self._follow_config()
 
     def reset(self) -> int:
         """Drop all tracks, and say how many there were."""
         count = len(self.tracker)
         self.tracker.reset()
+        self._newest, self._has_unfinished_tracks = None, False
         self._outputs.clear_markers()
         return count
 
-    def _track(self, message: Any, arrival: int) -> None:
-        assert self.source.wire is not None
-        data = self.source.wire.incoming(message)
-        frame = decode(self._type_name, data, self.tracker.config.position_source)
-        frame.arrival = arrival
+    def _follow_config(self) -> None:
+        self._outputs.set_tf(self.tracker.config.publish_tf)
+        self._beat.rate = self.tracker.config.output_rate
+        self._follow_type()
+
+    def _follow_type(self) -> None:
+        sources = self._inputs.sources
+        if not sources or (decoder := sources[0].decoder) is None:
+            return
+        if decoder.type_name != self._type_name and len(sources) == 1:
+            self._finish_tracks()
+            self.tracker.reset()  # another sensor has its own time and rate
+        self._type_name = decoder.type_name
+        self._outputs.set_smoothed(decoder)
+
+    def _discard(self) -> None:
+        """Keep up with the transforms, but track nothing."""
+        self._inputs.next_source()
+        for source in self._inputs.sources:
+            source.backlog.clear()
+        self._inputs.frames()
+
+    def _track(self, frame: Frame) -> None:
+        assert frame.arrival is not None
+        self._silence.note_message(frame.arrival)
         self._has_unfinished_tracks = True
+        delay = self._inputs.sources[frame.input - 1].config.input_delay
+        self._newest = (frame.stamp or frame.arrival) - round(delay * NANOSECONDS)
+        self._health.age = frame.arrival - self._newest
         tracks = self.tracker.update_frame(frame)
-        if tracks.stamp is not None:
-            self._outputs.publish(tracks)
+        if tracks.stamp is not None and not self._beat.rate:
+            self._publish(tracks, self._newest)
+
+    def _publish(self, tracks: Tracks, present: int) -> None:
+        horizon, paths = self.tracker.config.prediction_horizon, None
+        if horizon and self._outputs.wants_paths:
+            ahead = [horizon * step / _PATH_STEPS for step in range(_PATH_STEPS + 1)]
+            paths = self.tracker.predict(present, ahead)
+        self._outputs.publish(tracks, paths)
 
     def _finish_tracks(self) -> None:
         if self._has_unfinished_tracks:
             self._has_unfinished_tracks = False
             for tracks in self.tracker.flush():
-                self._outputs.publish(tracks)
+                if not self._beat.rate:
+                    self._outputs.publish(tracks)
             self._outputs.clear_markers()

@@ -9,10 +9,11 @@ import numpy as np
 from rclpy.duration import Duration
 from rclpy.node import Node
 
+from augtrack_ros.messages.decoder import full_type_name
 from augtrack_ros.messages.outputs import encode_detections
 from augtrack_ros.node.outputs import Outlet
 from augtrack_ros.node.qos import QosOverrides
-from augtrack_ros.node.source import TOPIC, full_type_name
+from augtrack_ros.node.source import TOPIC
 from augtrack_ros.tracking.frame import NANOSECONDS, Frame
 from augtrack_ros.tracking.recording import Recording
 

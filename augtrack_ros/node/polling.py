@@ -4,6 +4,7 @@ An rclpy executor rebuilds its wait set for each message, at more than the cost 
 The calls here are those that `rclpy.wait_for_message` makes, on every distribution.
 """
 
+from collections.abc import Iterable
 from typing import Any
 
 from rclpy.callback_groups import CallbackGroup
@@ -12,8 +13,10 @@ from rclpy.exceptions import InvalidHandle
 from rclpy.guard_condition import GuardCondition
 from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.node import Node
+from rclpy.qos import QoSProfile
 from rclpy.subscription import Subscription
 
+from augtrack_ros.config import MAX_INPUTS
 from augtrack_ros.tracking.frame import NANOSECONDS
 
 try:
@@ -26,7 +29,8 @@ except ImportError:  # Humble
 
 # With rclpy's default handlers, the executor's thread would hold on to what the stream destroys.
 NO_PUBLISHER_EVENTS = PublisherEventCallbacks(use_default_callbacks=False)
-NO_SUBSCRIPTION_EVENTS = SubscriptionEventCallbacks(use_default_callbacks=False)
+_NO_SUBSCRIPTION_EVENTS = SubscriptionEventCallbacks(use_default_callbacks=False)
+_MOST_AWAITED = MAX_INPUTS + 3  # with /tf, /tf_static and /clock
 
 
 class Unserved(CallbackGroup):
@@ -40,6 +44,19 @@ class Unserved(CallbackGroup):
 
     def ending_execution(self, entity: object) -> None:
         pass
+
+
+def subscribe(node: Node, message_class: Any, topic: str, profile: QoSProfile) -> Subscription:
+    """A subscription whose serialised messages wait until they are taken."""
+    return node.create_subscription(
+        message_class,
+        topic,
+        lambda message: None,
+        profile,
+        callback_group=Unserved(),
+        event_callbacks=_NO_SUBSCRIPTION_EVENTS,
+        raw=True,
+    )
 
 
 def take(subscription: Subscription) -> tuple[Any, Any] | None:
@@ -56,13 +73,13 @@ class Waiter:
 
     def __init__(self, context: Context) -> None:
         assert context.handle is not None
-        self._wait_set = rclpy_implementation.WaitSet(1, 1, 0, 0, 0, 0, context.handle)
+        self._wait_set = rclpy_implementation.WaitSet(_MOST_AWAITED, 1, 0, 0, 0, 0, context.handle)
         self._alarm = GuardCondition(None, None, context)
 
-    def wait(self, subscription: Subscription | None, seconds: float) -> None:
+    def wait(self, subscriptions: Iterable[Subscription], seconds: float) -> None:
         self._wait_set.clear_entities()
         self._wait_set.add_guard_condition(self._alarm.handle)
-        if subscription is not None:
+        for subscription in subscriptions:
             self._wait_set.add_subscription(subscription.handle)
         self._wait_set.wait(max(0, int(seconds * NANOSECONDS)))
 
@@ -81,6 +98,11 @@ class PolledClock:
     @property
     def simulated(self) -> bool:
         return self._ticks is not None
+
+    @property
+    def subscriptions(self) -> list[Subscription]:
+        """What to wait on, to be woken when simulated time moves."""
+        return [] if self._ticks is None else [self._ticks]
 
     def adopt(self) -> None:
         """Take over rclpy's /clock subscription. Call it whenever use_sim_time has changed."""

@@ -58,7 +58,7 @@ def log_through(node: Node) -> None:
     """Send the package's log records to the node's logger, and so to /rosout."""
     logger = logging.getLogger("augtrack_ros")
     logger.handlers = [_RosLogHandler(node)]
-    logger.setLevel(logging.INFO)
+    logger.setLevel(logging.DEBUG)  # ROS's own level decides
     logger.propagate = False
 
 
@@ -74,8 +74,10 @@ class _RosLogHandler(logging.Handler):
             self._logger.error(text)
         elif record.levelno >= logging.WARNING:
             self._logger.warning(text)
-        else:
+        elif record.levelno >= logging.INFO:
             self._logger.info(text)
+        else:
+            self._logger.debug(text)
 
 
 def _first_sentence(error: Exception) -> str:

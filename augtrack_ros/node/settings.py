@@ -8,9 +8,24 @@ from collections.abc import Sequence
 from typing import Any
 
 from augtrack_ros.errors import ConfigError
-from augtrack_ros.files.params import parse_assignments, read_node_params, read_ros_params
+from augtrack_ros.files.params import (
+    overlay,
+    parse_assignments,
+    read_node_params,
+    read_ros_params,
+    warn_of_unused_design,
+)
 
 _FILE_FLAG = "--params-file"
+# The launch file's own arguments, and what does their job for the node.
+_LAUNCH_ARGUMENTS = {
+    "input_topic": "--ros-args -r detections:=TOPIC, or -p input_topics:=TOPIC",
+    "params_file": "--config FILE",
+    "namespace": "--ros-args -r __ns:=/NAMESPACE",
+    "name": "--ros-args -r __node:=NAME",
+    "log_level": "--ros-args --log-level LEVEL",
+    "managed": "--managed",
+}
 
 
 class Settings:
@@ -35,12 +50,25 @@ class Settings:
     def values(self, node: str) -> dict[str, Any]:
         """The parameters for the node with this full name, not yet checked."""
         values = {} if self._config_file is None else read_node_params(self._config_file, node)
+        flags: dict[str, Any] = {}  # since the last file; they speak together, in any order
         for flag, operand in self._ros_parameters:
             if flag == _FILE_FLAG:
-                values |= read_ros_params(operand, node)
+                values, flags = overlay(overlay(values, flags), read_ros_params(operand, node)), {}
                 continue
             ((target, value),) = parse_assignments([operand]).items()
             addressee, _, name = target.rpartition(":")  # ROS allows node:name:=value
             if not addressee or node.endswith("/" + addressee.lstrip("/")):
-                values[name] = value
-        return values | self._assignments
+                flags[name] = value
+        values = overlay(values, flags | self._assignments)
+        for name in values:
+            refuse_launch_argument(name)
+        warn_of_unused_design(values)
+        return values
+
+
+def refuse_launch_argument(name: str) -> None:
+    if name in _LAUNCH_ARGUMENTS:
+        raise ConfigError(
+            f"{name} is an argument of the launch file, and not a parameter; "
+            f"start the node with {_LAUNCH_ARGUMENTS[name]}"
+        )

@@ -17,7 +17,7 @@ class Silence:
         self._arrivals: deque[float] = deque(maxlen=6)
         self._node_time = 0
 
-    def note_message(self, node_time: int) -> None:
+    def note_message(self, node_time: int = 0) -> None:
         self._arrivals.append(time.monotonic())
         self._node_time = node_time
 

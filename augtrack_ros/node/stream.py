@@ -33,15 +33,16 @@ class Stream:
         return future.result()
 
     def run(self, until: Callable[[], object]) -> None:
-        pipeline, source = self._pipeline, self._pipeline.source
+        pipeline = self._pipeline
         config = pipeline.tracker.config
         housekeeping_due = 0.0
         while not until():
             if time.monotonic() >= housekeeping_due:
                 self._guarded(pipeline.keep_house)
                 housekeeping_due = time.monotonic() + _HOUSEKEEPING_PERIOD
-            if not source.backlog:
-                self._waiter.wait(source.subscription, housekeeping_due - time.monotonic())
+            subscriptions, seconds = pipeline.awaited(housekeeping_due - time.monotonic())
+            if seconds > 0:
+                self._waiter.wait(subscriptions, seconds)
             self._guarded(pipeline.step)
             while self._jobs:
                 _run(*self._jobs.popleft())

@@ -4,21 +4,26 @@ import gc
 import logging
 import sys
 import threading
+from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
 from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
-from rcl_interfaces.srv import SetParametersAtomically
+from rcl_interfaces.srv import SetParameters, SetParametersAtomically
 from rclpy.context import Context
+from rclpy.exceptions import ParameterException
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 from std_srvs.srv import Trigger
 
 from augtrack_ros import config as table
-from augtrack_ros.errors import InputError
+from augtrack_ros.errors import ConfigError, InputError
 from augtrack_ros.files.params import NODE_NAME, owned_by_ros
 from augtrack_ros.node.designer import Designer, requested_changes
+from augtrack_ros.node.edits import Edits, with_removals
+from augtrack_ros.node.inputs import check_inputs
 from augtrack_ros.node.parameters import plain_descriptor, slider_descriptor
 from augtrack_ros.node.pipeline import Pipeline
 from augtrack_ros.node.polling import PolledClock
@@ -33,7 +38,9 @@ _log = logging.getLogger(__name__)
 
 
 class TrackerNode(Node):
-    def __init__(self, context: Context, settings: Settings) -> None:
+    """One that is not `active` has no topics but /diagnostics, until its pipeline is opened."""
+
+    def __init__(self, context: Context, settings: Settings, active: bool = True) -> None:
         super().__init__(NODE_NAME, context=context)
         log_through(self)
         given = settings.values(self.get_fully_qualified_name())
@@ -41,9 +48,11 @@ class TrackerNode(Node):
         config = table.TrackerConfig().updated(own)
         sim_time = table.Parameter(False, "").check(_SIM_TIME, given.get(_SIM_TIME, False))
         qos = QosOverrides(given)
+        check_inputs(self, config)
 
-        for name, value in config.to_parameters().items():
-            self.declare_parameter(name, value, plain_descriptor(name), ignore_override=True)
+        self._edits = Edits()
+        self._shown: dict[str, table.Value] = {}
+        self._show(config)
         for name, value in qos.values.items():
             self.declare_parameter(name, value, ParameterDescriptor(read_only=True), True)
         self._polled_clock = PolledClock(self)
@@ -58,6 +67,12 @@ class TrackerNode(Node):
             SetParametersAtomically, "~/preview_design", partial(self._design, False)
         )
         self.create_service(Trigger, "~/reset", self._reset)
+        for service in self.services:
+            if service.srv_type is SetParameters:
+                service.callback = partial(self._set_together, service.callback)
+        if active:
+            self._pipeline.open()
+            self._pipeline.start()
 
     def run(self, until: object) -> None:
         """Work until `until` is true."""
@@ -70,11 +85,11 @@ class TrackerNode(Node):
         self._stream.run(until=partial(bool, until))
         self._nudge.trigger()
         self._stream.run(until=lambda: not services.is_alive())  # a last request may need it
-        self._pipeline.reset()
+        self._pipeline.stop()
         executor.shutdown()
 
     def describe_parameter(self, name: str) -> ParameterDescriptor:
-        if name in table.PARAMETERS:
+        if name in self._shown:
             return slider_descriptor(name, self.get_parameter(name).value)
         return super().describe_parameter(name)
 
@@ -84,20 +99,39 @@ class TrackerNode(Node):
         A set-parameters callback would not do: rclpy refuses `pole: 0` before it calls one, and
         on Humble a callback can neither convert a value nor learn that the set went through.
         """
-        theirs = [entry for entry in parameter_list if owned_by_ros(entry.name)]
-        changes = {entry.name: entry.value for entry in parameter_list if entry not in theirs}
         try:
-            self._designer.check(changes)
-            if theirs and not (result := self._set_ros_parameters(theirs)).successful:
-                return result
-            self._apply(changes)
+            self._set({entry.name: entry.value for entry in parameter_list})
         except InputError as error:
             return _refuse(error)
         return SetParametersResult(successful=True)
 
+    def _set_together(self, one_by_one: Callable, request: Any, response: Any) -> Any:
+        """`ros2 param load` sends a file in one call, and its values mean what they do together."""
+        if len(request.parameters) > 1:
+            with suppress(InputError):
+                self._set(requested_changes(request.parameters))
+                response.results = [SetParametersResult(successful=True)] * len(request.parameters)
+                return response
+        return one_by_one(request, response)
+
+    def _set(self, values: dict[str, Any]) -> None:
+        ours = {name: value for name, value in values.items() if not owned_by_ros(name)}
+        changes = self._edits.changes(ours, self._pipeline.tracker.config) if ours else {}
+        self._designer.check(changes)
+        theirs = [
+            Parameter(name, value=value)
+            for name, value in values.items()
+            # A dump holds the read-only ones too, at the values that they have.
+            if name not in ours and (value is None or value != self.get_parameter_or(name).value)
+        ]
+        if theirs:  # the stream may be asleep on /clock, which use_sim_time takes away
+            self._stream.call(partial(self._set_ros_parameters, theirs))
+        self._apply(changes)
+
     def _design(self, apply: bool, request: Any, response: Any) -> Any:
         try:
-            changes = requested_changes(request.parameters)
+            asked = requested_changes(request.parameters)
+            changes = with_removals(asked, self._pipeline.tracker.config)
             report = self._designer.report(changes)
             if apply:
                 self._apply(changes)
@@ -115,21 +149,38 @@ class TrackerNode(Node):
         self._designer.apply(changes)
         self._show_config()
 
-    def _set_ros_parameters(self, parameters: list[Parameter]) -> SetParametersResult:
-        result = super().set_parameters_atomically(parameters)
+    def _set_ros_parameters(self, parameters: list[Parameter]) -> None:
+        try:
+            result = super().set_parameters_atomically(parameters)
+        except ParameterException as error:
+            raise ConfigError(" ".join(map(str, error.args))) from error
         self._polled_clock.adopt()
-        return result
+        if not result.successful:
+            raise ConfigError(result.reason)
 
     def _show_config(self) -> None:
-        """Bring the parameters in line with the design in use."""
-        changed = [
-            Parameter(name, value=value)
-            for name, value in self._pipeline.tracker.config.to_parameters().items()
-            if value != self.get_parameter(name).value
-        ]
-        if changed:
+        """Bring the parameters in line with the settings in use."""
+        config, before = self._pipeline.tracker.config, self._shown
+        news = self._show(config)
+        words = [f"{name}: {value}" for name, value in news.items()]
+        words += [f"no {name}" for name in before if name not in self._shown]
+        if words:
+            adapted = config.auto_tune and news.keys() <= set(table.ADAPTED_SETTINGS)
+            _log.log(logging.DEBUG if adapted else logging.INFO, "now " + ", ".join(words))
+
+    def _show(self, config: table.TrackerConfig) -> dict[str, table.Value]:
+        """Returns the values that are new. An input's or a class's own come and go."""
+        before, self._shown = self._shown, config.to_parameters()
+        self._edits.note_shown(config)
+        news = {name: value for name, value in self._shown.items() if value != before.get(name)}
+        for name in before.keys() - self._shown.keys():
+            self.undeclare_parameter(name)
+        for name, value in news.items():
+            if name not in before:
+                self.declare_parameter(name, value, plain_descriptor(name), ignore_override=True)
+        if changed := [Parameter(name, value=news[name]) for name in news if name in before]:
             super().set_parameters_atomically(changed)
-            _log.info("now " + ", ".join(f"{entry.name}: {entry.value}" for entry in changed))
+        return news
 
 
 def _serve(executor: SingleThreadedExecutor, until: object) -> None:

@@ -54,7 +54,7 @@ class Link:
                 self.heard[Reader(self.last_output).header()[0]] = now
             if stamp in self.heard or (left := until - time.perf_counter()) <= 0:
                 return
-            self._waiter.wait(self._subscription, left)
+            self._waiter.wait([self._subscription], left)
 
     def round_trip(self, data: bytes, stamp: int) -> float:
         """Seconds from publishing `data` to receiving the output with `stamp`."""

@@ -96,7 +96,9 @@ def test_a_best_effort_publisher_and_then_a_reliable_one_of_large_clouds_need_no
     ids = np.arange(100, 40_100)  # over a megabyte a message
     points = np.column_stack([ids, ids, ids]) / 10
     frames = range(FRAMES, FRAMES + 5)
-    probe.stream(publisher, [h.cloud(h.stamp_at(i), points, ids) for i in frames], interval=0.2)
+    for index in frames:  # in step with the node, lest it drop frames on a busy machine
+        publisher.publish(h.cloud(h.stamp_at(index), points, ids))
+        until_frame(probe, clouds, index - LAG)
     assert until_frame(probe, clouds, frames[-1] - LAG).width == len(ids) + 1
 
 

@@ -52,8 +52,9 @@ def test_the_service_applies_a_design_and_reports_it(node, probe):
     assert probe.design(NODE, request) == (True, preview)
     assert preview["axes"]["x"]["white_noise_gain"] == pytest.approx(0.188197, abs=1e-6)
     assert probe.design(NODE) == (True, preview)
-    assert probe.parameters(NODE) == before | request
-    probe.wait(lambda: any({p.name for p in e.changed_parameters} == set(request) for e in events))
+    changed = request | {"auto_tune": False}
+    assert probe.parameters(NODE) == before | changed
+    probe.wait(lambda: any({p.name for p in e.changed_parameters} == set(changed) for e in events))
 
 
 def test_new_designs_take_over_a_live_track_without_a_jump(node, probe):
@@ -138,7 +139,7 @@ def test_every_parameter_is_set_and_described_for_rqt(node, probe):
     for name in PARAMETERS:
         descriptor = probe.descriptor(NODE, name)
         assert descriptor.description
-        assert descriptor.read_only == (name == "input_type")
+        assert descriptor.read_only == (name in ("input_type", "input_topics"))
 
 
 def test_slider_positions_are_accepted_in_any_order_and_steer_a_live_track(node, probe):

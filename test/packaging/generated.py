@@ -8,6 +8,7 @@ import yaml
 from augtrack_ros.config import (
     AXIS_SETTINGS,
     CLASS_PARAMETERS,
+    DESIGN_SETTINGS,
     FIELD_PARAMETERS,
     INPUT_PARAMETERS,
     PARAMETERS,
@@ -132,12 +133,23 @@ def reference():
 def defaults():
     lines = ["# Every parameter at its default. Copy this file and change the copy.", f"# {NOTICE}"]
     lines += ["/**:", "  ros__parameters:"]
-    for name, row in SHARED_PARAMETERS.items():
+    # auto_tune comes first, since it decides whether the design after it holds.
+    for name, row in {"auto_tune": PARAMETERS["auto_tune"], **SHARED_PARAMETERS}.items():
+        if name == DESIGN_SETTINGS[0]:
+            lines += ["    # To choose target_order and pole yourself, set auto_tune to false.", ""]
         notes = f" [{note}]" if (note := row.unit or ", ".join(row.choices)) else ""
         lines += [f"    # {line}" for line in textwrap.wrap(row.help + notes, 94)]
         lines += [f"    {name}: {spelt(row.default)}", ""]
-    lines += [f"    # An axis may have its own {', '.join(AXIS_SETTINGS)}:"]
-    return "\n".join([*lines, "    # axes.z.pole: 0.9", ""])
+    for group, meaning in {
+        "axes.": "One axis's own design. These defaults mean that the shared value holds.",
+        "fields.": "Where the detections are, in a message type that augtrack does not know.",
+    }.items():
+        rows = {name: row for name, row in PARAMETERS.items() if name.startswith(group)}
+        lines += [f"    # {meaning}"]
+        lines += [*(f"    {name}: {spelt(row.default)}" for name, row in rows.items()), ""]
+    lines += ["    # An input or a class may have settings of its own:"]
+    examples = ["inputs.2.min_score: 0.5", "classes.traffic light.track_timeout: 5.0"]
+    return "\n".join([*lines, *(f"    # {example}" for example in examples), ""])
 
 
 FILES = {"docs/parameters.md": reference, "config/default.yaml": defaults}

@@ -1,0 +1,24 @@
+"""Which topics a user may have meant, where nothing publishes the one that was named."""
+
+from difflib import SequenceMatcher
+
+from rclpy.node import Node
+
+from augtrack_ros.messages.decoder import is_known
+
+_MOST = 8
+_ALIKE = 0.8  # names this similar are offered whatever their type
+
+
+def other_topics(node: Node, wanted: str) -> str:
+    """Words on the topics that others publish and that could be tracked, the likeliest first."""
+    own = node.get_publisher_names_and_types_by_node(node.get_name(), node.get_namespace())
+    found = []
+    for topic, types in node.get_topic_names_and_types():
+        likeness = SequenceMatcher(None, wanted, topic).ratio()
+        suits = likeness >= _ALIKE or any(map(is_known, types))
+        if suits and topic not in dict(own) and node.count_publishers(topic):
+            found.append((-likeness, f"{topic} ({types[0]})"))
+    if not found:
+        return "nor is there another topic of a type that the tracker knows"
+    return "these could be tracked: " + ", ".join(text for _, text in sorted(found)[:_MOST])
