@@ -319,8 +319,15 @@ _FIELDS = {
     "id": "The path from a detection to the id of its target.",
     "class": "The path from a detection to its class.",
     "score": "The path from a detection to its score.",
+    "stamp": "The path to the time of the detections, if it is not the header's.",
+    "frame": "The path to the name of their frame, if it is not the header's.",
+    "keep": "A test that a detection must pass to be tracked, such as state == 1.",
+    "class_names": "Names for the class numbers from 0, with commas between them.",
 }
-FIELD_PARAMETERS = {f"fields.{name}": Parameter("", help) for name, help in _FIELDS.items()}
+FIELD_PARAMETERS = {
+    f"fields.{name}": Parameter("", help, listed=name == "class_names")
+    for name, help in _FIELDS.items()
+}
 PARAMETERS |= FIELD_PARAMETERS
 
 # What `inputs.<n>.` and `classes.<class>.` may be followed by.

@@ -122,6 +122,10 @@
     fields.id: ''
     fields.class: ''
     fields.score: ''
+    fields.stamp: ''
+    fields.frame: ''
+    fields.keep: ''
+    fields.class_names: ''
 
     # An input or a class may have settings of its own:
     # inputs.2.min_score: 0.5
