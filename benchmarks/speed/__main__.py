@@ -9,15 +9,16 @@ from pathlib import Path
 
 # By module and function, so that a row needs only its own peer, and ROS only if it runs the node.
 ROWS = {
-    "filterpy": "engine.beside_filterpy",
-    "simdkalman": "engine.beside_simdkalman",
-    "ragged": "engine.ragged_beside_simdkalman",
-    "bank": "engine.bank_beside_gh_filter",
-    "norfair": "engine.beside_norfair",
-    "detections": "node.detections_beside_filterpy",
-    "latency": "node.pose_beside_relay",
-    "cloud": "node.many_tracks",
+    "one": "engine.one_target",
+    "few": "engine.few_targets",
+    "many": "engine.many_targets",
+    "settled": "engine.settled_tracks",
+    "ragged": "engine.ragged_tracks",
+    "smooth": "files.smooth",
     "kilohertz": "node.fast_target",
+    "latency": "node.pose_beside_relay",
+    "detections": "node.detections_beside_filterpy",
+    "cloud": "node.many_tracks",
     "idle": "node.idle_load",
     "scaling": "footprint.scaling",
     "memory": "footprint.memory_per_track",
@@ -52,16 +53,16 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as in the node; NumPy reads it on import
     effort = 0.1 if arguments.quick else 1.0
     print(describe_machine(), end="\n\n")
-    print("| Row | Work | Ours | Beside | Result | Target | Met |\n|---|---|---|---|---|---|---|")
+    print("| Row | Work | Ours | Beside | Result |\n|---|---|---|---|---|")
     for name in arguments.rows or ROWS:
         module, function = ROWS[name].split(".")
         try:
             results = getattr(import_module(f"{__package__}.{module}"), function)(effort)
         except ModuleNotFoundError as error:
-            print(f"| `{name}` | skipped: {error.name} is not installed | | | | | |", flush=True)
+            print(f"| `{name}` | skipped: {error.name} is not installed | | | |", flush=True)
             continue
         for result in results:
-            print(f"| `{name}` | {' | '.join(result.cells())} |", flush=True)
+            print(f"| `{name}` | {' | '.join(result)} |", flush=True)
     if arguments.plot:
         import_module(f"{__package__}.plot").draw(arguments.plot, effort)
         print(f"Drew {arguments.plot}", file=sys.stderr)

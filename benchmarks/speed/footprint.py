@@ -13,45 +13,40 @@ from statistics import median
 
 import numpy as np
 
-from augtrack_ros import Tracker, TrackerConfig
-from benchmarks.speed.engine import SETTLING_FRAMES, frame_times, with_ids
-from benchmarks.speed.results import Result, duration, figure
-from benchmarks.speed.scene import FILTER_C, PERIOD, Scene
+from augtrack_ros import Tracker
+from benchmarks.speed.engine import YOUNG_FRAMES, filter_c, frame_times, with_ids, without_ids
+from benchmarks.speed.results import Result, cost, duration, figure
+from benchmarks.speed.scene import PERIOD, Scene
 
 _MOST_TRACKS = 100_000
 _MEGABYTE = 1e6
 
 
 def scaling(effort: float) -> list[Result]:
-    (fewer,) = frame_times(Scene(_MOST_TRACKS // 10), [with_ids], effort)
-    (most,) = frame_times(Scene(_MOST_TRACKS), [with_ids], effort)
-    growth = most / fewer
-    return [
-        Result(
-            "100,000 settled tracks",
-            duration(most),
-            f"10,000 tracks, {duration(fewer)}",
-            f"{figure(growth)}× the time",
-            "linear: at most 20×",  # the larger bank outgrows the processor's cache
-            growth <= 20,
+    results = []
+    for name, contender in (("", with_ids), (", no ids", without_ids)):
+        (fewer,), (most,) = (
+            frame_times(Scene(targets), [contender], effort / 4, YOUNG_FRAMES)
+            for targets in (_MOST_TRACKS // 10, _MOST_TRACKS)
         )
-    ]
+        results.append(cost(f"100,000 targets, ragged{name}", most, "10,000 targets", fewer))
+    return results
 
 
 def memory_per_track(effort: float) -> list[Result]:
-    scene = Scene(_MOST_TRACKS)
-    tracemalloc.start()
-    step = with_ids(scene)
-    for sample in islice(scene, SETTLING_FRAMES):
-        step(sample)
-    held, peak = (size / scene.targets for size in tracemalloc.get_traced_memory())
-    tracemalloc.stop()
-    ours = f"{held:,.0f} B; {peak:,.0f} B at the peak"
-    return [Result("memory a track, of 100,000", ours, target="under 2 kB", met=held < 2000)]
+    scene, sizes = Scene(_MOST_TRACKS), []
+    for contender in (with_ids, filter_c):
+        tracemalloc.start()
+        step = contender(scene)
+        for sample in islice(scene, YOUNG_FRAMES):
+            step(sample)
+        sizes.append(figure(tracemalloc.get_traced_memory()[0] / scene.targets / 1000))
+        tracemalloc.stop()
+    return [Result("memory a track, of 100,000", f"{sizes[0]} kB", f"filter C, {sizes[1]} kB")]
 
 
 def churn(effort: float) -> list[Result]:
-    frames = round(1_000_000 * effort)
+    frames = round(500_000 * effort)
     # In this process, memory that earlier rows freed would hide any growth.
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         (early_size, early_time), *_, (size, late_time) = pool.submit(_churn, frames).result()
@@ -62,15 +57,13 @@ def churn(effort: float) -> list[Result]:
             f"{size / _MEGABYTE:.1f} MB, {duration(late_time)}",
             f"the first tenth, {early_size / _MEGABYTE:.1f} MB, {duration(early_time)}",
             f"{growth:+.1f} MB",
-            "flat: under 1 MB",
-            growth < 1,
         )
     ]
 
 
 def _churn(frames: int) -> list[tuple[int, float]]:
     """Resident bytes and mean seconds a frame, after each tenth. Each id is seen ten times."""
-    tracker = Tracker(TrackerConfig(**FILTER_C))
+    tracker = Tracker()
     random = np.random.default_rng(0)
     marks, tenth = [], frames // 10
     for first in range(0, frames, tenth):
@@ -98,7 +91,5 @@ def help_time(effort: float) -> list[Result]:
             duration(ours),
             f"Python doing nothing, {duration(bare)}",
             f"{(ours - bare) * 1e3:+.0f} ms",
-            "instant: under +100 ms",
-            ours - bare < 0.1,
         )
     ]

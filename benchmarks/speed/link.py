@@ -13,7 +13,8 @@ from augtrack_ros.node.polling import Waiter, take
 from augtrack_ros.node.private import private_domain, tracker_process
 from augtrack_ros.node.session import helper_node
 from augtrack_ros.node.wire import Wire
-from benchmarks.speed.scene import FILTER_C
+
+TRACKER, PEER = "/tracker", "/peer/peer"
 
 _TIMEOUT = 30.0
 _DEPTH = 2000
@@ -69,8 +70,7 @@ class Link:
 def beside_tracker() -> Iterator[tuple[Node, subprocess.Popen]]:
     """A node of our own and the tracker's process, in a private domain on loopback."""
     # A peer's turn must not be a silence that ends our tracks.
-    settings = FILTER_C | {"track_timeout": _TIMEOUT}
-    arguments = [word for name, value in settings.items() for word in ("-p", f"{name}:={value}")]
+    arguments = ["-p", f"track_timeout:={_TIMEOUT}"]
     with (
         private_domain(),
         tracker_process([*arguments, "--ros-args", "--log-level", "warn"]) as process,
@@ -80,10 +80,10 @@ def beside_tracker() -> Iterator[tuple[Node, subprocess.Popen]]:
 
 
 @contextmanager
-def peer_node(kind: str) -> Iterator[str]:
-    """Run one of `peer_nodes`, and yield its name."""
+def peer_node(kind: str) -> Iterator[subprocess.Popen]:
+    """Run one of `peer_nodes`, under the name PEER."""
     with subprocess.Popen([sys.executable, "-m", f"{__package__}.peer_nodes", kind]) as process:
         try:
-            yield "/peer/peer"
+            yield process
         finally:
             process.kill()

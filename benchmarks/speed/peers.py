@@ -1,4 +1,4 @@
-"""Other trackers with a constant-velocity model. Each gives a function from a frame to tracks."""
+"""Other trackers, with a constant-velocity model. They take every frame to be one period long."""
 
 from collections.abc import Callable
 
@@ -6,8 +6,8 @@ import numpy as np
 
 from benchmarks.speed.scene import NOISE, PERIOD, SPACING, Sample, Scene
 
-# Returns positions, and whatever else the tracker reports.
-Step = Callable[[Sample], tuple]
+# From a frame to an array for each track that begins with x and y. Tidying them is not timed.
+Step = Callable[[Sample], np.ndarray | list]
 
 # The state is x, y, vx, vy.
 _TRANSITION = np.kron([[1.0, PERIOD], [0.0, 1.0]], np.eye(2))
@@ -38,22 +38,24 @@ class FilterpyTracks:
         return track.x
 
 
-def filterpy_kalman(scene: Scene) -> Step:
-    tracks = FilterpyTracks()
+def opencv(scene: Scene) -> Step:
+    """A KalmanFilter for each id."""
+    import cv2
 
-    def step(sample: Sample) -> tuple:
-        states = np.array(list(map(tracks.update, sample.ids.tolist(), sample.positions)))
-        return states[:, :2], states[:, 2:]
+    filters = [cv2.KalmanFilter(4, 2, 0, cv2.CV_64F) for _ in range(scene.targets)]
+    for track, place in zip(filters, scene.truth(next(iter(scene)).time), strict=True):
+        track.transitionMatrix, track.measurementMatrix = _TRANSITION, _OBSERVATION
+        track.processNoiseCov, track.measurementNoiseCov = _PROCESS_NOISE, _MEASUREMENT_NOISE
+        track.errorCovPost = _FIRST_COVARIANCE.copy()
+        track.statePost = np.append(place, [0.0, 0.0])[:, None]
+
+    def step(sample: Sample) -> list:
+        states = [track.predict() for track in filters]
+        for row, number in enumerate(sample.ids.tolist()):
+            states[number] = filters[number].correct(sample.positions[row, :, None])
+        return states
 
     return step
-
-
-def filterpy_gh(scene: Scene) -> Step:
-    from filterpy.gh import GHFilter
-
-    first = next(iter(scene)).positions
-    bank = GHFilter(first, np.zeros_like(first), PERIOD, g=0.36, h=0.04)
-    return lambda sample: bank.update(sample.positions)
 
 
 def simdkalman(scene: Scene) -> Step:
@@ -65,7 +67,7 @@ def simdkalman(scene: Scene) -> Step:
     means[:, :2, 0] = scene.truth(next(iter(scene)).time)
     covariances = np.tile(_FIRST_COVARIANCE, (scene.targets, 1, 1))
 
-    def step(sample: Sample) -> tuple:
+    def step(sample: Sample) -> np.ndarray:
         nonlocal means, covariances
         measured = sample.positions
         if scene.ragged:
@@ -73,20 +75,19 @@ def simdkalman(scene: Scene) -> Step:
             measured[sample.ids] = sample.positions
         predicted = model.predict_next(means, covariances)
         means, covariances, _ = model.update(*predicted, measured[:, :, None])
-        return means[:, :2, 0], means[:, 2:, 0]
+        return means
 
     return step
 
 
 def norfair(scene: Scene) -> Step:
-    """With its vectorised distance and its default, optimised filter."""
-    from norfair import Detection, Tracker
+    """The Rust port, with its built-in distance and its default, optimised filter."""
+    from norfair_rs import Detection, Tracker
 
     tracker = Tracker("euclidean", distance_threshold=SPACING / 4, initialization_delay=2)
 
-    def step(sample: Sample) -> tuple:
-        tracks = tracker.update([Detection(position[None]) for position in sample.positions])
-        positions = np.array([track.estimate[0] for track in tracks])
-        return positions, np.array([track.estimate_velocity[0] for track in tracks])
+    def step(sample: Sample) -> list:
+        tracks = tracker.update(list(map(Detection, sample.positions[:, None])))
+        return [track.estimate for track in tracks]
 
     return step

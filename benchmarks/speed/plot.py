@@ -5,7 +5,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from benchmarks.speed import peers
-from benchmarks.speed.engine import frame_times, with_ids, without_ids
+from benchmarks.speed.engine import YOUNG_FRAMES, frame_times, with_ids, without_ids
 from benchmarks.speed.scene import Scene
 
 _TRACKS = (1, 10, 100, 1000, 10_000, 100_000)
@@ -14,8 +14,8 @@ _LINES = {
     "augtrack, with ids": (with_ids, 100_000, "C0o-"),
     "augtrack, without ids": (without_ids, 100_000, "C0s--"),
     "simdkalman, with ids": (peers.simdkalman, 100_000, "C1o-"),
-    "filterpy, with ids": (peers.filterpy_kalman, 10_000, "C2o-"),
-    "norfair, without ids": (peers.norfair, 1000, "C3s--"),
+    "OpenCV, with ids": (peers.opencv, 10_000, "C2o-"),
+    "norfair-rs, without ids": (peers.norfair, 1000, "C3s--"),
 }
 
 
@@ -23,7 +23,7 @@ def draw(path: Path, effort: float) -> None:
     milliseconds: dict[str, list[float]] = {label: [] for label in _LINES}
     for tracks in _TRACKS:
         running = {label: line[0] for label, line in _LINES.items() if tracks <= line[1]}
-        times = frame_times(Scene(tracks), list(running.values()), effort / 5)
+        times = frame_times(Scene(tracks), list(running.values()), effort / 4, YOUNG_FRAMES)
         for label, seconds in zip(running, times, strict=True):
             milliseconds[label].append(1e3 * seconds)
 

@@ -1,27 +1,25 @@
 """A line of the table."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 
-@dataclass(frozen=True)
-class Result:
+class Result(NamedTuple):
     work: str
     ours: str
     beside: str = ""
     outcome: str = ""
-    target: str = ""
-    met: bool | None = None
-
-    def cells(self) -> list[str]:
-        verdict = {True: "yes", False: "**no**", None: ""}[self.met]
-        return [self.work, self.ours, self.beside, self.outcome, self.target, verdict]
 
 
-def speedup(work: str, ours: float, peer_name: str, peer: float, target: float) -> Result:
-    """The line for two times a frame, in seconds, of which ours should be `target` times less."""
-    ratio = float(peer / ours)
+def speedup(work: str, ours: float, peer_name: str, peer: float) -> Result:
+    """The line for two times in seconds, as how many times faster ours is."""
     beside = f"{peer_name}, {duration(peer)}"
-    return Result(work, duration(ours), beside, f"{figure(ratio)}×", f"{target}×", ratio >= target)
+    return Result(work, duration(ours), beside, f"{figure(peer / ours)}× its speed")
+
+
+def cost(work: str, ours: float, other_name: str, other: float) -> Result:
+    """The line for two times in seconds, as how many times longer ours is."""
+    beside = f"{other_name}, {duration(other)}"
+    return Result(work, duration(ours), beside, f"{figure(ours / other)}× its time")
 
 
 def duration(seconds: float) -> str:

@@ -1,4 +1,4 @@
-"""The scene that every contender tracks, and the design that ours runs."""
+"""The scene that every contender tracks."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -10,8 +10,10 @@ import numpy as np
 PERIOD = 0.04
 NOISE = 1.0
 SPACING = 100.0
-LAG = 2
-FILTER_C = {"target_order": 2, "turn_rate": 2.5, "jitter_order": 1, "pole": 0.8, "lag": LAG}
+FILTER_C = {"target_order": 2, "turn_rate": 2.5, "jitter_order": 1, "pole": 0.8}
+
+_MISSED = 0.1
+_STAMP_DEVIATION = 0.05  # periods
 
 
 class Sample(NamedTuple):
@@ -24,29 +26,33 @@ class Sample(NamedTuple):
 class Scene:
     """Targets on a grid that drifts, each weaving about its place, seen through white noise.
 
-    In a `ragged` scene a tenth of them are missed in each frame, and the rest come in any order.
+    In a `ragged` scene some are missed, the rest come in any order, and the frames are uneven.
     """
 
     targets: int
-    ragged: bool = False
+    ragged: bool = True
     period: float = PERIOD
 
-    def truth(self, time: float) -> np.ndarray:
+    def truth(self, time: float | np.ndarray) -> np.ndarray:
+        """As (targets, 2); a column of times gives (times, targets, 2)."""
         index = np.arange(self.targets)
-        places = SPACING * np.column_stack(np.divmod(index, int(np.sqrt(self.targets)) + 1))
-        angles = FILTER_C["turn_rate"] * time + index
-        weave = 3.0 * np.column_stack([np.cos(angles), np.sin(angles)])
-        return places + weave + np.array([4.0, 2.0]) * time
+        row, column = np.divmod(index, int(np.sqrt(self.targets)) + 1)
+        weave = 3.0 * np.exp(1j * (FILTER_C["turn_rate"] * time + index))
+        places = SPACING * (row + 1j * column) + weave + (4 + 2j) * time
+        return np.stack([places.real, places.imag], axis=-1)
 
     def __iter__(self) -> Iterator[Sample]:
         random = np.random.default_rng(0)
-        for frame in count():
-            time = 1.0 + frame * self.period
-            positions = self.truth(time) + random.normal(0.0, NOISE, (self.targets, 2))
-            ids = np.arange(self.targets)
-            if self.ragged:
-                ids = random.permutation(ids)[: round(0.9 * self.targets)]
-            yield Sample(time, positions[ids], ids)
+        frames = 1 + 10_000 // self.targets  # made at once, or a small scene would be slow to make
+        for first in count(0, frames):
+            offsets = random.normal(0.0, _STAMP_DEVIATION * self.ragged, frames)
+            times = 1.0 + (first + np.arange(frames) + offsets) * self.period
+            measured = random.normal(self.truth(times[:, None]), NOISE)
+            for time, positions in zip(times.tolist(), measured, strict=True):
+                ids = np.arange(self.targets)
+                if self.ragged:
+                    ids = random.permutation(ids)[random.random(self.targets) >= _MISSED]
+                yield Sample(time, positions[ids], ids)
 
     def check(self, time: float, positions: np.ndarray) -> None:
         """Refuse a time for work that was not done: every target must have its track."""
