@@ -33,10 +33,10 @@ setup(
     ],
     extras_require={
         "ros": ["ros-rclpy[fastrtps]", "ros-common-interfaces"],
-        "bags": ["rosbags>=0.11"],
+        "bags": ["rosbags>=0.11", "lz4", "backports.zstd; python_version < '3.14'"],
         "plot": ["matplotlib>=3.5"],
         # launch_testing's plugin fails with pytest 8 on Humble and Jazzy.
-        "test": ["pytest<8", "hypothesis", "mpmath", "motmetrics"],
+        "test": ["pytest<8", "hypothesis", "mpmath", "motmetrics", "mcap", "mcap-ros2-support"],
     },
     entry_points={
         "console_scripts": [
@@ -48,7 +48,7 @@ setup(
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/augtrack"]),
         ("share/augtrack", ["package.xml"]),
-        ("share/augtrack/launch", glob("launch/*.launch.py")),
+        ("share/augtrack/launch", glob("launch/*.*")),
         ("share/augtrack/config", glob("config/*")),
         # ros2 run and launch look here, while pip and colcon put entry points in bin/.
         ("lib/augtrack", glob("libexec/*")),

@@ -30,7 +30,7 @@ CASES = {
     "namespace_and_params_file": Case(
         "/robot1/people",
         "/robot1/camera/people",
-        {"lag": 4, "pole": 0.5, "turn_rate": 1.0, "use_sim_time": True},
+        {"lag": 4, "pole": 0.5, "turn_rate": 1.0, "auto_tune": False, "use_sim_time": True},
         {
             "params_file": USER_PARAMS,
             "pole": "5e-1",

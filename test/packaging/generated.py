@@ -152,7 +152,28 @@ def defaults():
     return "\n".join([*lines, *(f"    # {example}" for example in examples), ""])
 
 
-FILES = {"docs/parameters.md": reference, "config/default.yaml": defaults}
+def launch_arguments():
+    def described(row):
+        unit = f" In {row.unit}." if row.unit else ""
+        return f"{row.help}{unit} Unless given, the params file's, or {spelt(row.default)}."
+
+    meanings = {"use_sim_time": "Whether to follow /clock. Unless given, the params file's."}
+    meanings |= {name: described(row) for name, row in PARAMETERS.items()}
+    for group, rows in {
+        "inputs.<n>": INPUT_PARAMETERS,
+        "classes.<class>": CLASS_PARAMETERS,
+    }.items():
+        meanings[f"{group}.<name>"] = f"A value for it alone. <name> is one of {', '.join(rows)}."
+    return f"# What `ros2 launch --show-args` shows.\n# {NOTICE}\n" + yaml.safe_dump(
+        meanings, sort_keys=False, width=92
+    )
+
+
+FILES = {
+    "docs/parameters.md": reference,
+    "config/default.yaml": defaults,
+    "launch/parameters.yaml": launch_arguments,
+}
 
 if __name__ == "__main__":
     for path, text in FILES.items():

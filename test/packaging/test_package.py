@@ -14,7 +14,10 @@ from test.packaging.generated import FILES, ROOT
 
 MANIFEST = ElementTree.parse(ROOT / "package.xml")
 # rosdep knows rosbags only as a pip package, which a ROS release may not depend on.
-NOT_IN_THE_MANIFEST = {"augtrack_ros", "rosbags", *sys.stdlib_module_names}
+WITH_ROSBAGS = {"rosbags", "lz4", "backports", "compression"}
+# A robot with no screen should not have to install Qt.
+VIEWERS = {"rqt_reconfigure"}
+NOT_IN_THE_MANIFEST = {"augtrack_ros", *WITH_ROSBAGS, *VIEWERS, *sys.stdlib_module_names}
 
 
 def imported_packages(path):
@@ -52,7 +55,7 @@ def test_the_manifest_lists_everything_that_is_imported():
 
 
 def test_launch_and_config_files_are_installed_where_ament_looks(prefix):
-    for path in [ROOT / "package.xml", *ROOT.glob("launch/*.py"), *ROOT.glob("config/*")]:
+    for path in [ROOT / "package.xml", *ROOT.glob("launch/*.*"), *ROOT.glob("config/*")]:
         installed = prefix / "share" / "augtrack" / path.relative_to(ROOT)
         assert installed.read_bytes() == path.read_bytes()
 

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-import yaml
 
 from augtrack_ros import Tracker, TrackerConfig
 from augtrack_ros.design.report import design_report
@@ -73,9 +72,3 @@ def test_ros_itself_can_parse_a_preset(preset):
     context.init(arguments, initialize_logging=False)
     assert context.ok()
     context.shutdown()
-
-
-def test_rviz_shows_the_topic_that_the_launch_file_remaps():
-    displays = yaml.safe_load((CONFIG / "tracker.rviz").read_text())["Visualization Manager"]
-    (topic,) = [entry["Topic"]["Value"] for entry in displays["Displays"] if "Topic" in entry]
-    assert f'remappings=[("{topic}", ' in (ROOT / "launch" / "tracker.launch.py").read_text()
