@@ -41,16 +41,26 @@ def _frames(start: int) -> Iterator["Frame"]:
 def _publish(arguments: argparse.Namespace, ros_args: list[str]) -> None:
     stop = StopRequest()  # before the slow imports
     from augtrack_ros.node.player import CLOUD_TYPE, Player
+    from augtrack_ros.node.robot_scene import drive
     from augtrack_ros.node.session import helper_node
 
     with helper_node("scene", ros_args) as node:
+        if arguments.robot:
+            drive(node, stop)
+            return
         for _ in Player(node, CLOUD_TYPE, stop).play(_frames(time.time_ns())):
             pass
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     description = "Publishes a generated scene on `detections`, at 25 Hz in the frame `map`."
-    return run_executable(argparse.ArgumentParser("scene", description=description), _publish, argv)
+    parser = argparse.ArgumentParser("scene", description=description)
+    parser.add_argument(
+        "--robot",
+        action="store_true",
+        help="a driving robot instead: lidar/objects and camera/objects, with transforms to odom",
+    )
+    return run_executable(parser, _publish, argv)
 
 
 if __name__ == "__main__":

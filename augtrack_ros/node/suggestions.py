@@ -3,6 +3,7 @@
 from difflib import SequenceMatcher
 
 from rclpy.node import Node
+from rclpy.utilities import get_rmw_implementation_identifier
 
 from augtrack_ros.messages.decoder import is_known
 
@@ -20,5 +21,13 @@ def other_topics(node: Node, wanted: str) -> str:
         if suits and topic not in dict(own) and node.count_publishers(topic):
             found.append((-likeness, f"{topic} ({types[0]})"))
     if not found:
-        return "nor is there another topic of a type that the tracker knows"
+        nothing = "nor is there another topic of a type that the tracker knows"
+        return "; ".join(filter(None, [nothing, router_hint()]))
     return "these could be tracked: " + ", ".join(text for _, text in sorted(found)[:_MOST])
+
+
+def router_hint() -> str:
+    """Why nodes may not find each other, where the middleware is one that needs a router."""
+    if "zenoh" not in get_rmw_implementation_identifier():
+        return ""
+    return "with rmw_zenoh, nodes need a router: start `ros2 run rmw_zenoh_cpp rmw_zenohd` first"

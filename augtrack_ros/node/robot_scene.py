@@ -1,0 +1,97 @@
+"""A robot that drives round a yard, with a lidar, a late camera, and its transforms."""
+
+import itertools
+import math
+import time
+from typing import Any, NamedTuple
+
+import numpy as np
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.time import Time
+
+from augtrack_ros.messages.lookup import message_class
+from augtrack_ros.messages.outputs import encode_detections
+from augtrack_ros.node.outputs import TF_TYPE, Outlet
+from augtrack_ros.node.player import CLOUD_TYPE
+from augtrack_ros.node.qos import QosOverrides
+from augtrack_ros.tracking.frame import NANOSECONDS, Frame
+from augtrack_ros.tracking.frames.poses import Pose, compose, inverse
+from augtrack_ros.tracking.frames.transform import transformed
+
+FIXED_FRAME = "odom"
+PARKED = ((0.0, 0.0, 0.5), (5.0, 2.5, 0.5), (-4.5, 3.5, 0.5), (1.0, -5.0, 0.5))
+_BODY = "demo_robot"  # not base_link, which a real robot on the same network would have too
+_TICK = 20_000_000  # nanoseconds between two transforms
+_RADIUS, _TURN_RATE = 3.0, 0.4  # of the robot's circle, in m and rad/s
+_MISS_RATE = 0.05
+
+
+class _Sensor(NamedTuple):
+    mount: Pose
+    every: int  # ticks
+    delay: int  # ticks from its stamp to its message
+    noise: float  # metres
+    half_view: float  # radians to each side of straight ahead
+
+
+_SENSORS = {
+    "lidar": _Sensor((0.0, 0.0, 0.6, 0.0, 0.0, 0.0, 1.0), 5, 1, 0.04, math.pi),
+    "camera": _Sensor((0.3, 0.0, 0.4, -0.5, 0.5, -0.5, 0.5), 3, 6, 0.1, 1.0),  # it looks along z
+}
+
+
+def drive(node: Node, until: object) -> None:
+    """Publish <sensor>/objects, /tf and /tf_static, stamped with the present."""
+    latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+    moving = node.create_publisher(message_class(TF_TYPE), "/tf", 100)
+    static = node.create_publisher(message_class(TF_TYPE), "/tf_static", latched)
+    outlets = {
+        name: Outlet(node, QosOverrides({}), f"{name}/objects", CLOUD_TYPE) for name in _SENSORS
+    }
+    start, random = time.time_ns(), np.random.default_rng(0)
+    mounts = {f"demo_{name}": sensor.mount for name, sensor in _SENSORS.items()}
+    static.publish(_transforms(start, _BODY, mounts))
+    for tick in itertools.takewhile(lambda _: not until, itertools.count()):
+        stamp = start + tick * _TICK
+        time.sleep(max(0, min(stamp - time.time_ns(), _TICK)) / NANOSECONDS)
+        moving.publish(_transforms(stamp, FIXED_FRAME, {_BODY: _robot(tick)}))
+        for name, sensor in _SENSORS.items():
+            if (then := tick - sensor.delay) >= 0 and then % sensor.every == 0:
+                seen = _seen(sensor, then, random)
+                frame = Frame(start + then * _TICK, seen, frame_id=f"demo_{name}")
+                outlets[name].send([encode_detections(CLOUD_TYPE, frame)])
+
+
+def _robot(tick: int) -> Pose:
+    angle = _TURN_RATE * tick * _TICK / NANOSECONDS
+    x, y, half = _RADIUS * math.cos(angle), _RADIUS * math.sin(angle), angle / 2 + math.pi / 4
+    return x, y, 0.0, 0.0, 0.0, math.sin(half), math.cos(half)
+
+
+def _targets(tick: int) -> np.ndarray:
+    """What is parked, someone who paces up and down, and someone who walks round."""
+    t = tick * _TICK / NANOSECONDS
+    pacing = (4 * math.sin(0.3 * t), 5.5, 0.9)
+    circling = (-4.5 + 1.2 * math.cos(0.8 * t), -3 + 1.2 * math.sin(0.8 * t), 0.9)
+    return np.array([*PARKED, pacing, circling])
+
+
+def _seen(sensor: _Sensor, tick: int, random: np.random.Generator) -> np.ndarray:
+    """The detections in the sensor's own frame."""
+    world = Frame(0, _targets(tick))
+    x, y, _ = transformed(world, inverse(_robot(tick)), "").positions.T
+    in_view = (np.abs(np.arctan2(y, x)) <= sensor.half_view) & (random.random(len(x)) > _MISS_RATE)
+    positions = transformed(world, inverse(compose(_robot(tick), sensor.mount)), "").positions
+    return random.normal(positions[in_view], sensor.noise)
+
+
+def _transforms(stamp: int, parent: str, poses: dict[str, Pose]) -> Any:
+    message = message_class(TF_TYPE)()
+    for child, pose in poses.items():
+        link = message_class("geometry_msgs/TransformStamped")(child_frame_id=child)
+        link.header.stamp, link.header.frame_id = Time(nanoseconds=stamp).to_msg(), parent
+        place, turn = link.transform.translation, link.transform.rotation
+        place.x, place.y, place.z, turn.x, turn.y, turn.z, turn.w = pose
+        message.transforms.append(link)
+    return message
