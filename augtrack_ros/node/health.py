@@ -21,7 +21,7 @@ from augtrack_ros.tracking.tracker import Tracker
 DIAGNOSTICS_TOPIC = "/diagnostics"
 _REPORT_PERIOD = 1.0  # seconds, as are the next two
 _WARNING_HOLD = 5.0
-_PATIENCE = 5.0  # for a publisher to be found, before its topic's name is in doubt
+_PATIENCE = 3.0  # for a publisher to be found, before its topic's name is in doubt
 _UNCOMPILED = "the engine is not compiled, and is slow: install again with a C compiler"
 
 _log = logging.getLogger(__name__)

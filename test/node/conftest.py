@@ -2,10 +2,7 @@
 
 import pytest
 
-from augtrack_ros.config import TrackerConfig
 from augtrack_ros.node.private import private_domain
-
-PATIENT = {"track_timeout": 60.0}  # a busy machine must not end the tracks of a test
 
 
 @pytest.fixture(scope="package", autouse=True)
@@ -42,8 +39,10 @@ def node(_package_node, probe):
     """/shared/tracker, with the default design and no tracks. One process serves many tests."""
     from std_srvs.srv import Trigger
 
+    from test.node.harness import DEFAULTS
+
     _package_node.mark()
-    assert probe.design("/shared/tracker", TrackerConfig().to_parameters() | PATIENT)[0]
+    assert probe.design("/shared/tracker", DEFAULTS)[0]
     assert probe.call("/shared/tracker/reset", Trigger).success
     yield _package_node
     print(_package_node.log)

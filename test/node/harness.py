@@ -27,7 +27,7 @@ pytest.importorskip("rclpy", reason="the node's tests need ROS 2: pip install '.
 
 from builtin_interfaces.msg import Time
 from diagnostic_msgs.msg import DiagnosticArray
-from geometry_msgs.msg import PoseStamped
+from geometry_msgs.msg import PointStamped, PoseStamped
 from rcl_interfaces.srv import (
     DescribeParameters,
     GetParameters,
@@ -37,10 +37,11 @@ from rcl_interfaces.srv import (
 )
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter, parameter_value_to_python
-from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import PointCloud2, PointField
 from std_msgs.msg import Header
 
+from augtrack_ros.config import TrackerConfig
 from augtrack_ros.node.private import tracker_process
 from augtrack_ros.node.session import helper_node
 
@@ -49,6 +50,8 @@ SECOND = 1_000_000_000
 START = 1_700_000_000 * SECOND + 123_456_789  # a double cannot hold this to the nanosecond
 PERIOD = 40_000_000
 VELOCITY = (2.0, 1.0, -0.5)
+# A busy machine must not end the tracks of a test.
+DEFAULTS = TrackerConfig(track_timeout=60.0).to_parameters()
 ROOT = Path(__file__).resolve().parents[2]
 _probes = itertools.count()
 
@@ -153,6 +156,12 @@ class Probe:
         self.wait(publisher.get_subscription_count)
         return publisher
 
+    def latch(self, topic, message):
+        """Publish a message that a later subscriber still gets."""
+        profile = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        self._publishers.append(self.node.create_publisher(type(message), topic, profile))
+        self._publishers[-1].publish(message)
+
     def stream(self, publisher, messages, interval=0.002):
         """Publish messages, or their serialised bytes, `interval` seconds apart."""
         start = time.monotonic()
@@ -245,6 +254,12 @@ def place(vector, position):
 def pose(stamp, position, frame_id="map"):
     message = PoseStamped(header=header(stamp, frame_id))
     place(message.pose.position, position)
+    return message
+
+
+def point(stamp, position, frame_id="map"):
+    message = PointStamped(header=header(stamp, frame_id))
+    place(message.point, position)
     return message
 
 

@@ -80,6 +80,7 @@ def test_by_the_rule_of_ros_a_section_that_misses_is_ignored_with_a_warning(writ
         ("a: [", "is not YAML"),
         (section("tracker", lag=1) + "pole: 0.5", "'pole' is not under"),
         ("tracker: {ros__parameters: 3}", "with names under it"),
+        ("tracker: {ros_parameters: {lag: 1}}", "'ros_parameters' must be ros__parameters"),
         ("&loop {again: *loop}", "entries"),
         ("#" * 2_000_000, "too large"),
     ],
@@ -105,3 +106,23 @@ def test_later_sources_win_and_a_value_for_another_node_is_passed_over(write):
     expected = {"lag": 1, "pole": 0.2, "max_tracks": "3", "confirm_hits": "4"}
     assert settings.values("/robot1/tracker") == expected
     assert settings.ros_args == ["--ros-args", "-r", "a:=b"]
+
+
+def test_a_design_beside_a_file_ends_the_auto_tune_of_that_file():
+    config = TrackerConfig().updated(Settings("default", ["pole:=0.8"], []).values("/tracker"))
+    assert config == TrackerConfig(pole=0.8)
+
+
+def test_a_preset_serves_where_there_is_no_such_file(write, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert read_params("paper_c.yaml")["turn_rate"] == 2.5
+    assert read_params("paper_c.yaml") == read_params("paper_c")
+    write("lag: 4", "paper_c.yaml")
+    assert read_params("paper_c.yaml") == {"lag": 4}
+    with pytest.raises(ConfigError, match="no such file, and the presets are camera.yaml"):
+        read_params("kamera.yaml")
+
+
+def test_a_pole_that_auto_tune_overrules_is_a_warning(write, caplog):
+    Settings(write("{auto_tune: true, pole: 0.9}"), [], []).values("/tracker")
+    assert "pole: 0.9" in caplog.text

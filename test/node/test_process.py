@@ -29,6 +29,7 @@ def poses(frames, offset=0.0):
         ("--ros-args -p pole:=1.2", ["pole", "1.2"]),
         ("--ros-args --params-file {folder}/misspelt.yaml", ["'lagg'", "'lag'"]),
         ("--ros-args --params-file {folder}/absent.yaml", ["absent.yaml"]),
+        ("--ros-args -p input_topic:=/foo", ["input_topic", "-r detections:=TOPIC"]),
         ("--config {folder}/absent.yaml", ["absent.yaml"]),
         ("-p input_type:=std_msgs/msg/String", ["input_type", "String"]),
         ("-p qos_overrides./detections.subscription.reliability:=sure", ["sure", "best_effort"]),
@@ -40,6 +41,16 @@ def test_bad_input_stops_start_up_with_one_line(tmp_path, arguments, words):
         assert node.process.wait(h.TIMEOUT) == 2
         (line,) = node.log.splitlines()
         assert all(word in line for word in words)
+
+
+def test_a_misspelt_topic_is_named_at_once_and_then_the_ones_that_could_be_meant(probe):
+    publisher = probe.node.create_publisher(PoseStamped, "/lost/detections", 1)
+    with h.running("--ros-args", "-r", "__ns:=/lost", "-r", "detections:=detectons") as node:
+        probe.wait(lambda: "waiting for a publisher on /lost/detectons" in node.log)
+        probe.wait(lambda: "nothing publishes /lost/detectons" in node.log)
+        assert "tracked: /lost/detections (geometry_msgs/msg/PoseStamped)" in node.log
+        assert "/lost/tracker" not in node.log
+    probe.node.destroy_publisher(publisher)
 
 
 def test_two_nodes_keep_to_their_own_sections_topics_and_qos(probe, tmp_path):
@@ -168,5 +179,5 @@ def test_the_demo_beats_the_detections_and_draws_a_picture(
     *_, whole, count = h.augtrack("demo", "-o", tmp_path / "demo.png").splitlines()
     raw, smoothed = map(float, whole.split()[-2:])
     assert smoothed < raw / 2
-    assert count.startswith("190 of 190")
+    assert count.startswith("400 of 400")
     assert (tmp_path / "demo.png").read_bytes().startswith(b"\x89PNG")
