@@ -5,7 +5,13 @@ import sys
 from contextlib import ExitStack
 from pathlib import Path
 
-from augtrack_ros.cli.inputs import add_input_options, load_recording, say
+from augtrack_ros.cli.inputs import (
+    add_input_options,
+    input_paths,
+    load_inputs,
+    load_table_or_bag,
+    say,
+)
 from augtrack_ros.cli.options import assignments, given_parameters, load_config
 from augtrack_ros.cli.progress import progress_bar
 from augtrack_ros.config import AXIS_SETTINGS, TrackerConfig, flatten
@@ -25,8 +31,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     config = load_config(arguments)
-    recordings = filter(None, [arguments.file, arguments.truth, arguments.config])
-    inputs = [path for name in recordings for path in input_files(Path(name))]
+    inputs = input_paths(arguments) + (
+        input_files(Path(arguments.truth)) if arguments.truth else []
+    )
     with ExitStack() as files:
         draft = None
         if arguments.output not in (None, "-"):
@@ -47,8 +54,8 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _tune(arguments: argparse.Namespace, config: TrackerConfig) -> Tuning:
-    recording = load_recording(arguments)
-    truth = None if arguments.truth is None else load_recording(arguments, arguments.truth)
+    recording = load_inputs(arguments).recordings
+    truth = None if arguments.truth is None else load_table_or_bag(arguments, arguments.truth)
     lags = lags_to_try(config.lag)
     with progress_bar("tuning", len(lags), unit="lags") as advance:
         return tune_recording(recording, config, assignments(arguments), truth, lags, advance)

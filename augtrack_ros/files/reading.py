@@ -1,127 +1,118 @@
 """Reads a table or a bag, whichever a path holds."""
 
-from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
-
-import numpy as np
+from typing import TYPE_CHECKING
 
 from augtrack_ros.config import TrackerConfig
 from augtrack_ros.errors import InputError
-from augtrack_ros.files.source import Progress, ReadOptions, Source, listing
-from augtrack_ros.tracking.recording import ROW_COLUMNS, Recording
+from augtrack_ros.files.ids import as_one_track_if_lone, with_only
+from augtrack_ros.files.source import Progress, ReadOptions, Source, naming, silent
+from augtrack_ros.messages import lookup
+from augtrack_ros.messages.definitions import Definitions
 
-_BAG_SUFFIXES = (".bag", ".mcap", ".db3")
+if TYPE_CHECKING:
+    from augtrack_ros.files.bags.storage import Bag
 
-
-def _silent(total: int) -> AbstractContextManager[Callable[[int], None]]:
-    return nullcontext(lambda done: None)
+BAG_SUFFIXES = (".bag", ".mcap", ".db3")
 
 
 def read_source(
     path: str | Path,
     options: ReadOptions | None = None,
     config: TrackerConfig | None = None,
-    progress: Progress = _silent,
+    progress: Progress = silent,
 ) -> Source:
     """Read a recording. An InputError names the file, the cause, and the option that helps."""
-    path, options, config = Path(path), options or ReadOptions(), config or TrackerConfig()
-    path.stat()  # a missing file is reported as that, whatever its name suggests
-    try:
-        if is_bag(path):
-            source = _read_bag(path, options, config, progress)
-        else:
-            source = _read_table(path, options, config, progress)
-        return _only(source, options.only) if options.only else source
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from error
+    with Files(progress) as files:
+        source = files.read(Path(path), options or ReadOptions(), config or TrackerConfig())
+        return replace(source, notes=source.notes + files.warnings)
 
 
 def is_bag(path: Path) -> bool:
-    return path.is_dir() or path.suffix.lower() in _BAG_SUFFIXES or path.name == "metadata.yaml"
+    name = path.name.lower().removesuffix(".zstd")
+    return path.is_dir() or name.endswith(BAG_SUFFIXES) or name == "metadata.yaml"
 
 
 def input_files(path: Path) -> list[Path]:
     """Every file that reading `path` may depend on, which no output may replace."""
     if path.is_dir() or path.name == "metadata.yaml":
         folder = path if path.is_dir() else path.parent
-        kinds = (*_BAG_SUFFIXES, ".zstd", ".yaml")
-        return [part for part in folder.iterdir() if part.suffix in kinds]
+        kinds = (*BAG_SUFFIXES, ".zstd", ".yaml", ".db3-wal", ".db3-journal")
+        return [part for part in folder.iterdir() if part.suffix.lower() in kinds]
     return [path, *(folder / "seqinfo.ini" for folder in list(path.absolute().parents)[:2])]
 
 
-def _read_bag(
-    path: Path, options: ReadOptions, config: TrackerConfig, progress: Progress
-) -> Source:
-    from augtrack_ros.files.bags.reader import read_bag
-
+def refuse_table_options(options: ReadOptions) -> None:
     for name, value in vars(options).items():
         if value is not None and name not in ("topic", "only"):
             raise InputError(f"--{name.replace('_', '-')} is for tables, and this is a bag")
-    return read_bag(path, options.topic, config.position_source, progress)
 
 
-def _read_table(
-    path: Path, options: ReadOptions, config: TrackerConfig, progress: Progress
-) -> Source:
-    from augtrack_ros.files.tables.reader import read_table
+class Files(ExitStack):
+    """Reads files. A bag is opened once, and stays open until this closes."""
 
-    source = read_table(path, options, config.sample_period, progress)
-    if source.recording.ids is not None:
-        return source
-    # Association could only lose the first rows of a lone trajectory, or break it up.
-    if options.id is None and not config.association_radius and _is_lone(source.recording):
-        return _one_track(source)
-    note = "id: none, so detections are matched to tracks by position"
-    return replace(source, notes=[*source.notes, note])
+    def __init__(
+        self, progress: Progress, msg_files: Sequence[str] = (), keep_payloads: bool = False
+    ) -> None:
+        super().__init__()
+        self.bags: dict[Path, Bag] = {}
+        self.losses: list[str] = []  # other than by damage
+        self._progress, self._msg_files, self._keep_payloads = progress, msg_files, keep_payloads
 
+    @cached_property
+    def definitions(self) -> Definitions:
+        return lookup.from_files(self._msg_files) if self._msg_files else {}
 
-def _repeats(recording: Recording) -> np.ndarray:
-    """Which rows are not the first of their frame."""
-    return ~np.isin(np.arange(len(recording.positions)), recording.bounds)
+    @property
+    def warnings(self) -> list[str]:
+        """What was lost, as far as the files have been read."""
+        return [warning for bag in self.bags.values() for warning in bag.warnings] + self.losses
 
+    def read(self, path: Path, options: ReadOptions, config: TrackerConfig) -> Source:
+        """A table, or one topic of a bag."""
+        path.stat()  # a missing file is reported as that, whatever its name suggests
+        with naming(path):
+            if is_bag(path):
+                refuse_table_options(options)
+                (source,) = self.topics(path, {options.topic or "": config})
+            else:
+                source = as_one_track_if_lone(self.table(path, options, config), options, config)
+            return with_only([source], options.only)[0]
 
-def _is_lone(recording: Recording) -> bool:
-    """Whether there is one row a frame, but for the odd stamp that a logger wrote twice."""
-    repeats = _repeats(recording)[1:]
-    if not repeats.any():
-        return True
-    steps = np.abs(np.diff(recording.positions, axis=0)).max(axis=1)
-    if repeats.mean() > 0.1:
-        return False
-    near = steps[repeats].max() <= 10 * np.percentile(steps[~repeats], 90)
-    return bool(near) or recording.orientations is not None
+    def read_second(self, path: Path, options: ReadOptions, config: TrackerConfig) -> Source:
+        """A file beside the detections shares their clock, but their layout only if it must."""
+        clock = ReadOptions(rate=options.rate, time_unit=options.time_unit)
+        try:
+            return self.read(path, ReadOptions() if is_bag(path) else clock, config)
+        except InputError:
+            return self.read(path, options, config)
 
+    def bag(self, path: Path) -> "Bag":
+        from augtrack_ros.files.bags.storage import open_bag
 
-def _one_track(source: Source) -> Source:
-    repeats = _repeats(source.recording)
-    recording = _rows(source.recording, ~repeats)
-    notes = ["id: none, and one row a frame, so all rows are one track (else use --id none)"]
-    if repeats.any():
-        notes.append(f"rows left out because they repeat a time: {np.count_nonzero(repeats)}")
-    recording = replace(recording, ids=np.zeros(len(recording.positions), np.int64))
-    return Source(recording, source.time_base, source.notes + notes)
+        if path not in self.bags:
+            self.bags[path] = self.enter_context(open_bag(path))
+        return self.bags[path]
 
+    def topics(self, path: Path, configs: Mapping[str, TrackerConfig]) -> list[Source]:
+        """Some topics of a bag, each with its own settings. No name stands for the only one."""
+        from augtrack_ros.files.bags.reader import read_topics
+        from augtrack_ros.files.bags.topics import named_topic, only_topic
 
-def _only(source: Source, wanted: list[str]) -> Source:
-    given = source.recording.ids
-    ids = [] if given is None else list(map(str, given.tolist()))
-    known = set(ids) - {""}
-    if missing := [name for name in wanted if name not in known]:
-        choices = listing(sorted(known), 20) or "none"
-        raise InputError(f"--only: there is no id {listing(missing)}; the ids are: {choices}")
-    recording = _rows(source.recording, np.array([name in wanted for name in ids]))
-    return Source(recording, source.time_base, [*source.notes, f"kept only: {listing(wanted)}"])
+        bag, given = self.bag(path), self.definitions
+        wanted = {
+            named_topic(bag.topics, name) if name else only_topic(bag.topics, own, given): own
+            for name, own in configs.items()
+        }
+        sources = read_topics(bag, wanted, given, self._progress, self._keep_payloads)
+        return [replace(source, name=str(path)) for source in sources]
 
+    def table(self, path: Path, options: ReadOptions, config: TrackerConfig) -> Source:
+        from augtrack_ros.files.tables.reader import read_table
 
-def _rows(recording: Recording, rows: np.ndarray) -> Recording:
-    """Keep some rows. A frame that this empties goes too, since it may be another's clock."""
-    bounds = np.append(0, np.cumsum(rows))[recording.bounds]
-    frames = (np.diff(bounds) > 0) | (np.diff(recording.bounds) == 0)
-    kept = {
-        name: column[rows if name in ROW_COLUMNS else frames]
-        for name, column in vars(recording).items()
-        if column is not None and name != "bounds"
-    }
-    return Recording(bounds=np.append(bounds[:-1][frames], bounds[-1]), **kept)
+        source = read_table(path, options, config.sample_period, self._progress)
+        return replace(source, name=str(path))

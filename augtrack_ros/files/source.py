@@ -1,10 +1,12 @@
 """What a reader is told, and what it hands back."""
 
-from collections.abc import Callable
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, field
 
+from augtrack_ros.errors import InputError
 from augtrack_ros.files.timebase import TimeBase
+from augtrack_ros.messages.decoder import Decoder
 from augtrack_ros.tracking.recording import Recording
 
 # Takes the number of records, and yields a function to call with those done since its last call.
@@ -38,6 +40,21 @@ class Source:
     recording: Recording
     time_base: TimeBase
     notes: list[str] = field(default_factory=list)  # what was taken for what, a sentence each
+    name: str = ""  # of the file, and of the topic where several are read
+    decoder: Decoder | None = None  # of a bag's topic
+
+
+def silent(total: int) -> AbstractContextManager[Callable[[int], None]]:
+    return nullcontext(lambda done: None)
+
+
+@contextmanager
+def naming(what: object) -> Iterator[None]:
+    """Put a file's name before an error."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{what}: {error}") from error
 
 
 def listing(names: list[str], limit: int = 8) -> str:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -30,9 +31,9 @@ def write_csv(
             for name in ("qx", "qy", "qz", "qw", "wx", "wy", "wz"):
                 columns[name][without] = np.nan
         if not header:
-            header = list(columns)
+            header = list(_csv_columns(_with_columns_of(source.recording, rows), source))
             yield ",".join(header) + "\n"
-        # auto_tune may change the orders, and with them the columns that the design has.
+        # A column may begin later: only one of the sensors has it, or a class has its own design.
         blank = np.full(len(rows.stamps), np.nan)
         yield _lines([columns.get(name, blank) for name in header], ",")
     if not header:
@@ -109,6 +110,19 @@ def _csv_columns(rows: TrackRows, source: Source) -> dict[str, np.ndarray]:
     if rows.scores is not None:
         columns["score"] = rows.scores
     return columns | {"detected": (rows.detections >= 0).astype(int)}
+
+
+def _with_columns_of(recording: Recording, rows: TrackRows) -> TrackRows:
+    """With a blank for each column that the input has, and that the tracks do not have yet."""
+    shapes = {
+        name: given.shape[1:]
+        for name in ("orientations", "sizes", "classes", "scores")
+        if getattr(rows, name) is None and (given := getattr(recording, name)) is not None
+    }
+    if "orientations" in shapes:
+        shapes["angular_velocities"] = (3,)
+    blanks = {name: np.zeros((len(rows.ids), *shape)) for name, shape in shapes.items()}
+    return replace(rows, **blanks)
 
 
 def _ids_without_orientation(recording: Recording) -> list[object]:

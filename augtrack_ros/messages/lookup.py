@@ -24,6 +24,10 @@ _MSG_NAMES = {"boolean": "bool", "octet": "byte", "float": "float32", "double": 
 _RCLPY_NAMES = {theirs: ours for ours, theirs in _MSG_NAMES.items()} | {"char": "uint8"}
 
 
+class MissingDefinition(InputError):
+    """A type's definition is nowhere to be had."""
+
+
 def message_class(type_name: str) -> Any:
     """The installed class of a type, or an InputError that says what to install."""
     package, _, name = short_name(type_name).partition("/")

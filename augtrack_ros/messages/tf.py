@@ -1,6 +1,7 @@
 """tf2_msgs/TFMessage: a bag's transforms as detections, and tracks as frames."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -46,6 +47,14 @@ def read_transforms(data: bytes) -> list[tuple[str, str, int, tuple[float, ...]]
         rows.append((parent, reader.text(), stamp, tuple(reader.doubles(1, 7)[0].tolist())))
     reader.finish()
     return rows
+
+
+def encode_transforms(links: Sequence[tuple[str, str, int, Sequence[float]]]) -> bytes:
+    """The inverse of `read_transforms`."""
+    writer = Writer().count(len(links))
+    for parent, child, stamp, pose in links:
+        writer.put(pack_header(stamp, parent), 4).text(child).numbers("d", *pose)
+    return writer.finish()
 
 
 def frame_name(track_id: int | str, prefix: str = "") -> str:

@@ -1,69 +1,85 @@
 """Runs a Tracker over a whole recording."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import fields
-from itertools import islice
+from itertools import groupby, islice
+from operator import attrgetter
 
 import numpy as np
 
 from augtrack_ros.config import TrackerConfig
-from augtrack_ros.tracking.frame import Tracks
-from augtrack_ros.tracking.recording import Recording, TrackRows
+from augtrack_ros.tracking.frame import Frame, Tracks
+from augtrack_ros.tracking.recording import TrackRows
 from augtrack_ros.tracking.tracker import Tracker
 
 _CHUNK_ROWS = 50_000
-_CHUNK_FRAMES = 2_000
-_FRAMES_BETWEEN_REPORTS = 32
+_CHUNK_FRAMES = 500  # few enough to be still in the processor's cache when they are joined
+_FRAMES_BETWEEN_LOOKS = 64
 _COLUMNS = [column.name for column in fields(TrackRows) if column.name != "stamps"]
 
 
-def track_recording(
-    recording: Recording,
-    config: TrackerConfig,
-    progress: Callable[[int], object] | None = None,
-    counts: Counter[str] | None = None,
-) -> Iterator[TrackRows]:
-    """The tracks of a recording to its very end, in chunks that are never empty.
+class Replay:
+    """A tracker's warnings are of the present, so this gathers them as it goes."""
 
-    `progress` is told how many more frames are done; `counts` gains what was dropped or repaired.
-    """
-    tracker = Tracker(config)
-    yield from as_rows(_outputs(tracker, recording, progress or (lambda frames: None)))
-    if counts is not None:
-        counts.update(tracker.counts)
+    def __init__(self, config: TrackerConfig) -> None:
+        self.tracker = Tracker(config)
+        self._looks = 0
+        self._wordings: dict[str, str] = {}  # the latest of each warning, whose figures change
+        self._times: Counter[str] = Counter()
+
+    @property
+    def warnings(self) -> dict[str, float]:
+        """Each warning, and the share of the recording for which it held."""
+        return {text: self._times[key] / self._looks for key, text in self._wordings.items()}
+
+    def outputs(
+        self, frames: Iterable[Frame], progress: Callable[[int], object] = lambda frames: None
+    ) -> Iterator[Tracks]:
+        """Those that are due, to the very end. `progress` is told how many more frames are done."""
+        frames = iter(frames)
+        while batch := list(islice(frames, _FRAMES_BETWEEN_LOOKS)):
+            for tracks in map(self.tracker.update_frame, batch):
+                if tracks.stamp is not None:
+                    yield tracks
+            progress(len(batch))
+            self._look()
+        yield from self.tracker.flush()
+
+    def _look(self) -> None:
+        self._looks += 1
+        present = {re.sub(r"(?<= )\d[\d.e+-]*", "", text): text for text in self.tracker.warnings}
+        self._wordings |= present
+        self._times.update(present.keys())
+
+
+def track_recording(frames: Iterable[Frame], config: TrackerConfig) -> Iterator[TrackRows]:
+    return as_rows(Replay(config).outputs(frames))
 
 
 def as_rows(outputs: Iterable[Tracks]) -> Iterator[TrackRows]:
+    """The same as columns, in chunks that are never empty."""
     chunk: list[Tracks] = []
     rows = 0
-    for output in filter(len, outputs):
-        full = rows >= _CHUNK_ROWS or len(chunk) >= _CHUNK_FRAMES
-        if chunk and (full or _layout(output) != _layout(chunk[0])):
-            yield _joined(chunk)
-            chunk, rows = [], 0
-        chunk.append(output)
-        rows += len(output)
+    for output in outputs:
+        if count := len(output.ids):
+            chunk.append(output)
+            rows += count
+            if rows >= _CHUNK_ROWS or len(chunk) >= _CHUNK_FRAMES:
+                yield from _joined(chunk)
+                chunk, rows = [], 0
     if chunk:
-        yield _joined(chunk)
+        yield from _joined(chunk)
 
 
-def _outputs(
-    tracker: Tracker, recording: Recording, progress: Callable[[int], object]
-) -> Iterator[Tracks]:
-    frames = iter(recording)
-    while batch := list(islice(frames, _FRAMES_BETWEEN_REPORTS)):
-        yield from map(tracker.update_frame, batch)
-        progress(len(batch))
-    yield from tracker.flush()
-
-
-def _layout(tracks: Tracks) -> list[bool | int]:
-    return [tracks.positions.shape[1], *(getattr(tracks, name) is None for name in _COLUMNS)]
-
-
-def _joined(chunk: list[Tracks]) -> TrackRows:
-    stamps = np.repeat(np.array([tracks.stamp for tracks in chunk]), list(map(len, chunk)))
-    present = [name for name in _COLUMNS if getattr(chunk[0], name) is not None]
-    columns = {name: np.concatenate([getattr(each, name) for each in chunk]) for name in present}
-    return TrackRows(stamps, **columns)
+def _joined(chunk: list[Tracks]) -> Iterator[TrackRows]:
+    """One piece, unless a column comes or goes."""
+    columns = {name: list(map(attrgetter(name), chunk)) for name in _COLUMNS}
+    if any(len(set(map(type, pieces))) > 1 for pieces in columns.values()):
+        for _, alike in groupby(chunk, lambda t: [getattr(t, name) is None for name in _COLUMNS]):
+            yield from _joined(list(alike))
+        return
+    stamps = np.repeat(list(map(attrgetter("stamp"), chunk)), list(map(len, columns["ids"])))
+    present = {name: pieces for name, pieces in columns.items() if pieces[0] is not None}
+    yield TrackRows(stamps, **{name: np.concatenate(pieces) for name, pieces in present.items()})

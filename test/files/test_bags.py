@@ -168,7 +168,7 @@ def test_the_only_usable_topic_is_taken_and_several_are_listed(record):
     path = record(chatter + walk() + walk(topic="/other", stamps=[9]), name="two")
     assert "--topic: /in (PoseStamped), /other (PoseStamped)" in refusal(path)
     assert rows(read_source(path, ReadOptions(topic="other"))) == [(9, 0, 1, 2, 3)]
-    assert re.search("String, which is not read.*/in", refusal(path, topic="/chatter"))
+    assert "std_msgs/msg/String" in refusal(path, topic="/chatter")
     assert re.search("not in the bag.*/in", refusal(path, topic="/none"))
     assert "/chatter (String)" in refusal(record(chatter, name="none"))
 

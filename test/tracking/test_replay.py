@@ -6,7 +6,7 @@ from scipy.spatial.transform import Rotation
 
 from augtrack_ros import Tracker, TrackerConfig
 from augtrack_ros.tracking.recording import Recording
-from augtrack_ros.tracking.replay import track_recording
+from augtrack_ros.tracking.replay import Replay, as_rows
 
 from .scenes import FILTER_C, frames, noisy, stacked, turn
 
@@ -42,13 +42,13 @@ def eventful_recording(with_orientations):
 )
 def test_a_recording_gives_the_same_tracks_as_single_frames(settings, with_orientations):
     recording, config = eventful_recording(with_orientations), TrackerConfig(**settings)
-    tracker, steps, counts = Tracker(config), [], Tracker().counts
+    tracker, replay, steps = Tracker(config), Replay(config), []
     outputs = [*map(tracker.update_frame, recording), *tracker.flush()]
     expected = stacked(outputs)
-    chunks = list(track_recording(recording, config, steps.append, counts))
+    chunks = list(as_rows(replay.outputs(recording, steps.append)))
 
     assert sum(steps) == len(recording)
-    assert counts == tracker.counts
+    assert replay.tracker.counts == tracker.counts
     stamps = [tracks.stamp for tracks in outputs for _ in tracks.ids]
     assert np.concatenate([rows.stamps for rows in chunks]).tolist() == stamps
     assert np.concatenate([rows.ids for rows in chunks]).tolist() == expected.ids.tolist()

@@ -1,1 +1,1 @@
-"""ROS 1 and ROS 2 bags, read with rosbags and converted as the node converts messages."""
+"""ROS 1 and ROS 2 bags, whole or cut short, converted as the node converts messages."""

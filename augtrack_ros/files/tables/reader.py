@@ -36,6 +36,7 @@ def read_table(
         parts = [read_detections(body, values, rate) for body in bodies]
     parts, bodies = _with_positions(parts, bodies, sheet.first_line)
     recording = _assemble(parts, sparse=columns[0].title == "__time")
+    recording = replace(recording, in_pixels=bodies[0].is_box)
     ids = recording.ids
     if len(recording) == 1 and ids is not None and len(pd.unique(ids)) < len(ids) / 10:
         raise InputError(f"every row has the same time in {titles(parts[0].time)}; see --time")

@@ -34,6 +34,7 @@ class Transformer:
         self.history = history
         self.dropped: Counter[str] = Counter()  # frames, by sensor
         self.problems: dict[str, str] = {}  # by sensor, why its latest frame was dropped
+        self.first_problem = ""
         self._queues: dict[str, deque[_Waiting]] = {}
         self._sensors: dict[str, dict[str, str]] = {}  # by the input's own name and frame_id
         self._added = self._frames = self._detections = 0
@@ -95,6 +96,7 @@ class Transformer:
                         break
                     self.dropped[sensor] += 1
                     self.problems[sensor] = str(error)
+                    self.first_problem = self.first_problem or str(error)
                 queue.popleft()
                 self._frames -= 1
                 self._detections -= len(frame.positions)
