@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from augtrack_ros.tracking.frame import Tracks
     from augtrack_ros.tracking.tracker import Tracker
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["ConfigError", "Tracker", "TrackerConfig", "Tracks"]
 
 _HOMES = {"Tracker": "tracking.tracker", "Tracks": "tracking.frame"}
