@@ -33,7 +33,7 @@ def read_source(
 
 
 def is_bag(path: Path) -> bool:
-    name = path.name.lower().removesuffix(".zstd")
+    name = path.name.lower().removesuffix(".zstd").removesuffix(".active")
     return path.is_dir() or name.endswith(BAG_SUFFIXES) or name == "metadata.yaml"
 
 

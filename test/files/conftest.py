@@ -37,6 +37,16 @@ def refusal(read):
     return refusal
 
 
+@pytest.fixture
+def record(tmp_path):
+    from test.files.bags import write_bag
+
+    def record(messages, storage="MCAP", name="bag", **details):
+        return write_bag(tmp_path / name, messages, storage, **details)
+
+    return record
+
+
 @dataclass
 class Result:
     code: int

@@ -1,135 +1,14 @@
 import re
 import shutil
 
-import numpy as np
 import pytest
 
 from augtrack_ros.config import TrackerConfig
-from augtrack_ros.errors import InputError
 from augtrack_ros.files.reading import read_source
 from augtrack_ros.files.source import ReadOptions
-from augtrack_ros.messages import generic
-from augtrack_ros.messages.definitions import DEFINITIONS, NUMBERS, short_name, split_array
 from augtrack_ros.messages.inputs import BAG_TYPES
+from test.files.bags import POSE, TF, content, refusal, walk
 from test.files.rows import rows
-
-pytest.importorskip("rosbags", reason="the bags extra is not installed")
-from rosbags import rosbag1, rosbag2  # noqa: E402
-from rosbags.typesys import Stores, get_types_from_msg, get_typestore  # noqa: E402
-
-POSE, TF = "geometry_msgs/msg/PoseStamped", "tf2_msgs/msg/TFMessage"
-ROS1_VISION = {
-    "ObjectHypothesisWithPose": "int64 id\nfloat64 score\ngeometry_msgs/PoseWithCovariance pose",
-    "BoundingBox2D": "geometry_msgs/Pose2D center\nfloat64 size_x\nfloat64 size_y",
-    "BoundingBox3D": "geometry_msgs/Pose center\ngeometry_msgs/Vector3 size",
-    **{
-        f"Detection{n}D": "Header header\nObjectHypothesisWithPose[] results\n"
-        f"BoundingBox{n}D bbox\nsensor_msgs/{source} source"
-        for n, source in ((2, "Image"), (3, "PointCloud2"))
-    },
-    **{f"Detection{n}DArray": f"Header header\nDetection{n}D[] detections" for n in (2, 3)},
-}
-
-
-def content(type_name, seconds, x, child="robot", parent="map"):
-    """The fields, for ROS 1 or 2, of a message with one body at (x, 2, 3)."""
-    header = {"stamp": {"sec": seconds}, "frame_id": parent}
-    point = {"x": x, "y": 2.0, "z": 3.0}
-    pose = {"position": point, "orientation": {"w": 1.0}}
-    link = {"header": header, "child_frame_id": child}
-    link["transform"] = {"translation": point, "rotation": {"w": 1.0}}
-    marker = {"header": header, "type": 2, "pose": pose}
-    covariant = "Odometry" in type_name or "Covariance" in type_name
-    result = {"id": 4, "score": 0.5, "hypothesis": {"class_id": "4", "score": 0.5}}
-    return link | marker | {
-        "point": point,
-        "pose": {"pose": pose} if covariant else pose,
-        "poses": [pose],
-        "markers": [marker],
-        "transforms": [link],
-        "detections": [{"results": [result], "bbox": {"center": pose | point}}],
-        "fields": [
-            {"name": axis, "offset": 8 * place, "datatype": 8, "count": 1}
-            for place, axis in enumerate("xyz")
-        ],
-        "data": np.array([x, 2.0, 3.0]).tobytes(),
-        **{"height": 1, "width": 1, "point_step": 24, "row_step": 24},
-    }  # fmt: skip
-
-
-def filled(kind, given):
-    """A ROS 2 message for `generic.dumps`, with zeros for what is not given."""
-    if kind in NUMBERS or kind == "string":
-        return given or ("" if kind == "string" else 0)
-    element, length = split_array(kind)
-    if element:
-        return [filled(element, item) for item in given or [None] * (length or 0)]
-    return {name: filled(part, (given or {}).get(name)) for name, part in DEFINITIONS[kind].items()}
-
-
-def built(store, type_name, given):
-    """The same for ROS 1, as an object of rosbags."""
-    values = {}
-    for name, (node, detail) in store.fielddefs[type_name][1]:
-        value = (given or {}).get(name)
-        if node.name == "BASE":
-            values[name] = value or ("" if detail[0] == "string" else 0)
-        elif node.name == "NAME":
-            values[name] = built(store, detail, value)
-        elif detail[0][0].name == "NAME":
-            values[name] = [built(store, detail[0][1], item) for item in value or []]
-        else:
-            values[name] = np.array(list(value or [0] * detail[1]), detail[0][1][0])
-    return store.types[type_name](**values)
-
-
-@pytest.fixture(scope="module")
-def noetic():
-    store = get_typestore(Stores.ROS1_NOETIC)
-    definitions = {f"vision_msgs/msg/{name}": text for name, text in ROS1_VISION.items()}
-    for name in {TF, "tf/msg/tfMessage"} - set(store.types):
-        definitions[name] = "geometry_msgs/TransformStamped[] transforms"
-    for name, text in definitions.items():
-        store.register(get_types_from_msg(text, name))
-    return store
-
-
-@pytest.fixture
-def record(tmp_path, noetic):
-    """Write (topic, type, fields or bytes) messages, recorded at 100 s, 101 s and so on."""
-
-    def record(messages, storage="MCAP", name="bag"):
-        if storage == "ROS1":
-            writer = rosbag1.Writer(path := tmp_path / f"{name}.bag")
-            details = {"typestore": noetic}
-        else:
-            plugin = rosbag2.StoragePlugin[storage]
-            writer = rosbag2.Writer(path := tmp_path / name, version=9, storage_plugin=plugin)
-            details = {"msgdef": "int8 unused", "rihs01": "RIHS01_" + "0" * 64}
-        with writer:
-            topics = dict(message[:2] for message in messages)
-            connections = {
-                t: writer.add_connection(t, kind, **details) for t, kind in topics.items()
-            }
-            for number, (topic, kind, data) in enumerate(messages):
-                if isinstance(data, dict) and storage == "ROS1":
-                    data = noetic.serialize_ros1(built(noetic, kind, data), kind)
-                elif isinstance(data, dict):
-                    data = generic.dumps(short_name(kind), filled(short_name(kind), data))
-                writer.write(connections[topic], (100 + number) * 10**9, data)
-        return path
-
-    return record
-
-
-def walk(type_name=POSE, topic="/in", stamps=(5, 6)):
-    return [(topic, type_name, content(type_name, t, 1.0 + i)) for i, t in enumerate(stamps)]
-
-
-def refusal(path, **options):
-    with pytest.raises(InputError) as caught:
-        read_source(path, ReadOptions(**options))
-    return str(caught.value)
 
 
 @pytest.mark.parametrize("storage", ["MCAP", "SQLITE3", "ROS1"])

@@ -1,5 +1,6 @@
 """Decompression that gives what it can of data that is cut short."""
 
+import bz2
 import sys
 from collections.abc import Iterable, Iterator
 
@@ -11,7 +12,12 @@ else:
     from backports import zstd
 
 ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
-_DECOMPRESSORS = {"zstd": zstd.ZstdDecompressor, "lz4": lz4.frame.LZ4FrameDecompressor}
+MAX_CHUNK_BYTES = 2**31
+_DECOMPRESSORS = {
+    "zstd": zstd.ZstdDecompressor,
+    "lz4": lz4.frame.LZ4FrameDecompressor,
+    "bz2": bz2.BZ2Decompressor,
+}
 _STEP = 1 << 20  # bytes that come out at a time
 
 
@@ -30,7 +36,7 @@ def decompressed(method: str, blocks: Iterable[bytes]) -> Iterator[bytes]:
                 decompressor = _DECOMPRESSORS[method]()
             try:
                 piece = decompressor.decompress(block, _STEP)
-            except (zstd.ZstdError, RuntimeError) as error:
+            except (zstd.ZstdError, RuntimeError, OSError) as error:
                 raise BrokenData(f"its {method} data is corrupt") from error
             block = (decompressor.unused_data or b"") if decompressor.eof else b""
             yield piece

@@ -14,10 +14,10 @@ from pathlib import Path
 from typing import NamedTuple
 from zlib import crc32
 
-from augtrack_ros.files.bags.compression import BrokenData, at_most, decompressed
+from augtrack_ros.files.bags.compression import MAX_CHUNK_BYTES, BrokenData, at_most, decompressed
+from augtrack_ros.files.bags.mapped import written_bytes
 from augtrack_ros.files.bags.part import Channel, Record
 
-MAX_CHUNK_BYTES = 2**31
 _MAGIC = b"\x89MCAP0\r\n"
 _RECORD = struct.Struct("<BQ")  # the kind, and the length of what follows
 _MESSAGE = struct.Struct("<H4xQ8x")  # the channel and the time of recording
@@ -25,8 +25,6 @@ _CHUNK = struct.Struct("<16xQI")  # the size and checksum of the uncompressed re
 _CHUNK_INDEX = struct.Struct("<Q8xQQ")  # the first time, and the chunk's place and length
 _FOOTER = struct.Struct("<BQQ12x8s")  # a record that says where the summary is, and the magic
 _STATISTICS_HEAD = 42  # bytes before the count of each channel
-# After a power cut a file may end in zeros that were never written. Few messages end in so many.
-_UNWRITTEN = bytes(1024)
 _SPAN_BYTES = 1 << 20
 _CUT_SHORT = "it is cut short"
 
@@ -59,10 +57,7 @@ class McapFile:
         self.damage = ""
         self._schemas: dict[int, tuple[str, str]] = {}
         self._spans: list[_Span] = []
-        with path.open("rb") as file:
-            if file.read(len(_MAGIC)) != _MAGIC:
-                raise BrokenData("it does not begin as an MCAP file does")
-            self._data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+        self._data = written_bytes(path, _MAGIC, "an MCAP file")
         if not self._read_summary():
             self._scan()
 
@@ -117,7 +112,7 @@ class McapFile:
         """Find the channels and the spans by reading everything."""
         self.channels, self._spans = {}, []
         counts: Counter[int] = Counter()
-        first, size = len(_MAGIC), _written_length(self._data)
+        first, size = len(_MAGIC), len(self._data)
         for last in self._span_ends(first, size):
             time, own = 2**64, Counter[int]()
             for kind, data, start, _ in self._contents(first, last):
@@ -228,12 +223,3 @@ def _counts(body: bytes) -> dict[int, int]:
     """A map from channels to numbers."""
     (length,) = struct.unpack_from("<I", body)
     return dict(struct.iter_unpack("<HQ", body[4 : 4 + length]))
-
-
-def _written_length(data: mmap.mmap) -> int:
-    end = len(data)
-    if data[-len(_UNWRITTEN) :] != _UNWRITTEN:
-        return end
-    while not (written := data[max(end - _SPAN_BYTES, 0) : end].rstrip(b"\0")):
-        end -= _SPAN_BYTES
-    return max(end - _SPAN_BYTES, 0) + len(written)

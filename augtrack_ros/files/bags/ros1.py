@@ -1,19 +1,14 @@
-"""Reads a ROS 1 bag, and its messages as their ROS 2 counterparts."""
+"""ROS 1 messages as their ROS 2 counterparts."""
 
 import struct
-from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import fields, is_dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-from rosbags import rosbag1
 from rosbags.serde import SerdeError
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
-from augtrack_ros.files.bags.compression import BrokenData
-from augtrack_ros.files.bags.part import Channel, Record
 from augtrack_ros.messages import generic
 from augtrack_ros.messages.cdr import MessageError
 from augtrack_ros.messages.definitions import short_name
@@ -21,50 +16,6 @@ from augtrack_ros.messages.definitions import short_name
 _HEADER = "std_msgs/msg/Header"
 # These are rebuilt in ROS 2's shape. All other types keep the fields that the bag gives them.
 RESHAPED = ("vision_msgs/msg/Detection2DArray", "vision_msgs/msg/Detection3DArray")
-_RENAMED = {"tf/msg/tfMessage": "tf2_msgs/msg/TFMessage"}
-
-
-class Ros1File:
-    def __init__(self, path: Path) -> None:
-        self.damage = ""
-        self._reader = rosbag1.Reader(path)
-        with _as_broken_data():
-            self._reader.open()
-        self.channels = {
-            each.id: Channel(
-                each.topic,
-                _RENAMED.get(each.msgtype, each.msgtype),
-                each.msgdef.data,
-                each.msgcount,
-                "ros1",
-            )
-            for each in self._reader.connections
-        }
-
-    def close(self) -> None:
-        self._reader.close()
-
-    def records(self, wanted: Collection[int]) -> Iterator[Record]:
-        connections = [each for each in self._reader.connections if each.id in wanted]
-        try:
-            with _as_broken_data():
-                for connection, recorded, data in self._reader.messages(connections):
-                    yield recorded, connection.id, data
-        except BrokenData as error:
-            self.damage = str(error)
-
-
-@contextmanager
-def _as_broken_data() -> Iterator[None]:
-    try:
-        yield
-    except (PermissionError, MemoryError):
-        raise
-    except Exception as error:  # damage surfaces as the error of any parser or decompressor
-        cause = " ".join(str(error).split())[:200].rstrip(".") or type(error).__name__
-        raise BrokenData(
-            f"{cause}; `rosbag reindex` mends a ROS 1 bag that was cut short"
-        ) from error
 
 
 def converter(type_name: str, definition: str) -> Callable[[bytes], bytes]:

@@ -12,8 +12,10 @@ from rosbags.typesys import TypesysError
 from augtrack_ros.errors import InputError
 from augtrack_ros.files.bags import ros1
 from augtrack_ros.files.bags.compression import ZSTD_MAGIC, BrokenData, at_most, decompressed
+from augtrack_ros.files.bags.mapped import written_bytes
 from augtrack_ros.files.bags.mcap_file import McapFile
 from augtrack_ros.files.bags.part import Part
+from augtrack_ros.files.bags.ros1_file import open_ros1
 from augtrack_ros.files.bags.series import find_files
 from augtrack_ros.files.bags.sqlite_file import SqliteFile
 from augtrack_ros.messages.cdr import MessageError
@@ -117,7 +119,7 @@ def _open_part(file: Path, scratch: Callable[[], Path]) -> Part:
     damage = ""
     if file.suffix.lower() == ".zstd":
         packed, file = file, scratch() / file.stem
-        with packed.open("rb") as source, file.open("wb") as copy:
+        with written_bytes(packed, ZSTD_MAGIC, "a zstd file") as source, file.open("wb") as copy:
             try:
                 copy.writelines(decompressed("zstd", iter(partial(source.read, _BLOCK_BYTES), b"")))
             except BrokenData as error:
@@ -130,6 +132,6 @@ def _open_part(file: Path, scratch: Callable[[], Path]) -> Part:
     elif file.suffix.lower() == ".db3":
         part = SqliteFile(file, scratch)
     else:
-        part = ros1.Ros1File(file)
+        part = open_ros1(file)
     part.damage = damage or part.damage
     return part
