@@ -88,7 +88,7 @@ def many_tracks(effort: float) -> list[Result]:
     scene = Scene(10_000, ragged=False, period=1 / 30)
     with beside_tracker() as (node, process):
         link = Link(node, TRACKER, CLOUD, "cloud", CLOUD)
-        load, lost = _sustain(link, process.pid, CLOUD, scene, _LAG, effort)
+        ((load, lost),) = _sustain([(link, process.pid, _LAG)], CLOUD, scene, effort)
     frame = Decoder(CLOUD, TrackerConfig()).decode(link.last_output)
     scene.check(frame.stamp / NANOSECONDS, frame.positions[:, :2])
     work = "the node: 10,000 tracks at 30 Hz, PointCloud2 in, `~/cloud` out"
@@ -97,12 +97,12 @@ def many_tracks(effort: float) -> list[Result]:
 
 def fast_target(effort: float) -> list[Result]:
     scene = Scene(1, ragged=False, period=0.001)
-    with beside_tracker() as (node, process):
-        link = Link(node, TRACKER, POSE, "tracks", TRACKS)
-        ours, lost = _sustain(link, process.pid, POSE, scene, _LAG, effort)
-        with peer_node("relay") as peer:
-            link = Link(node, PEER, POSE, "tracks", POSE)
-            relay, relay_lost = _sustain(link, peer.pid, POSE, scene, 0, effort)
+    with beside_tracker() as (node, process), peer_node("relay") as peer:
+        nodes = [
+            (Link(node, TRACKER, POSE, "tracks", TRACKS), process.pid, _LAG),
+            (Link(node, PEER, POSE, "tracks", POSE), peer.pid, 0),
+        ]
+        (ours, lost), (relay, relay_lost) = _sustain(nodes, POSE, scene, effort)
     return [
         Result(
             "the node: one target at 1 kHz, PoseStamped in, `~/tracks` out",
@@ -140,21 +140,31 @@ def _take_turns(
 
 
 def _sustain(
-    link: Link, pid: int, type_name: str, scene: Scene, lag: int, effort: float
-) -> tuple[float, int]:
-    """Publish in real time, never waiting. Returns the node's load, and the frames that it lost."""
-    warm_up, frames = round(1 / scene.period), round(_SECONDS * effort / scene.period)
-    stream = list(islice(messages(type_name, scene), warm_up + frames))
-    started = time.perf_counter()
-    for index, (_, data) in enumerate(stream):
-        link.listen(started + index * scene.period)
-        if index == warm_up:
-            before = _processor_seconds(pid)
-        link.send(data)
-    stamps = [stamp for stamp, _ in stream[warm_up : len(stream) - lag]]
-    link.listen(time.perf_counter() + 5, stamps[-1])
-    load = (_processor_seconds(pid) - before) / (frames * scene.period)
-    return load, sum(stamp not in link.heard for stamp in stamps)
+    nodes: list[tuple[Link, int, int]], type_name: str, scene: Scene, effort: float
+) -> list[tuple[float, int]]:
+    """Publish in real time, never waiting, to nodes that take turns of a second.
+
+    Each is a link, a process and a lag. Returns the load of each, as if it had lost no frame, and
+    the frames that it did lose. The first turn is not counted.
+    """
+    stream = messages(type_name, scene)
+    count = 1 + max(1, round(_SECONDS * effort))
+    turns = [list(islice(stream, round(1 / scene.period))) for _ in range(count)]
+    seconds = np.zeros((len(turns), len(nodes)))
+    for turn, spent in zip(turns, seconds, strict=True):
+        for number, (link, pid, lag) in enumerate(nodes):
+            started, before = time.perf_counter(), _processor_seconds(pid)
+            for index, (_, data) in enumerate(turn):
+                link.listen(started + index * scene.period)
+                link.send(data)
+            link.listen(time.perf_counter() + 5, turn[-1 - lag][0])
+            spent[number] = _processor_seconds(pid) - before
+    stamps = [stamp for turn in turns[1:] for stamp, _ in turn]
+    results = []
+    for (link, _, lag), total in zip(nodes, seconds[1:].sum(axis=0), strict=True):
+        lost = sum(stamp not in link.heard for stamp in stamps[: len(stamps) - lag])
+        results.append((total / ((len(stamps) - lost) * scene.period), lost))
+    return results
 
 
 def _processor_seconds(pid: int) -> float:

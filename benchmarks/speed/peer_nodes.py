@@ -10,12 +10,13 @@ from rclpy.executors import ExternalShutdownException
 from rclpy.node import Node
 from sensor_msgs.msg import MultiDOFJointState
 
+from augtrack_ros.node.backlog import DEPTH
 from benchmarks.speed.peers import FilterpyTracks
 
 
 def relay(node: Node) -> None:
     publisher = node.create_publisher(PoseStamped, "~/tracks", 100)
-    node.create_subscription(PoseStamped, "detections", publisher.publish, 100)
+    node.create_subscription(PoseStamped, "detections", publisher.publish, DEPTH)
 
 
 def filterpy(node: Node) -> None:
