@@ -13,7 +13,7 @@ from augtrack_ros.node.inputs import Inputs
 from augtrack_ros.node.qos import QosOverrides
 from augtrack_ros.node.source import Source
 from augtrack_ros.node.suggestions import other_topics
-from augtrack_ros.tracking.compiled import COMPILED
+from augtrack_ros.tracking.compiled import COMPILED, UNCOMPILED_NOTICE
 from augtrack_ros.tracking.faults import CAUSES as ENGINE_CAUSES
 from augtrack_ros.tracking.frame import NANOSECONDS
 from augtrack_ros.tracking.tracker import Tracker
@@ -22,7 +22,6 @@ DIAGNOSTICS_TOPIC = "/diagnostics"
 _REPORT_PERIOD = 1.0  # seconds, as are the next two
 _WARNING_HOLD = 5.0
 _PATIENCE = 3.0  # for a publisher to be found, before its topic's name is in doubt
-_UNCOMPILED = "the engine is not compiled, and is slow: install again with a C compiler"
 
 _log = logging.getLogger(__name__)
 
@@ -67,7 +66,8 @@ class Health:
         if self._state == "active":
             self._log_news(now, advice)
         if self._publisher.get_subscription_count():
-            self._publish(now, advice)
+            # The engine has logged this itself.
+            self._publish(now, advice if COMPILED else [*advice, UNCOMPILED_NOTICE])
         self._since = now
         self._durations.clear()
         self._messages = {source: source.messages for source in self._inputs.sources}
@@ -121,7 +121,7 @@ class Health:
         status = DiagnosticStatus(
             level=level,
             name=f"{name[1:]}: tracking",
-            message=_text(message if COMPILED else f"{message}; {_UNCOMPILED}"),
+            message=_text(message),
             hardware_id=name,
             values=values,
         )

@@ -2,21 +2,14 @@
 
 import itertools
 import math
-import time
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
-from rclpy.node import Node
-from rclpy.qos import DurabilityPolicy, QoSProfile
-from rclpy.time import Time
 
-from augtrack_ros.messages.lookup import message_class
-from augtrack_ros.messages.outputs import encode_detections
-from augtrack_ros.node.outputs import TF_TYPE, Outlet
-from augtrack_ros.node.player import CLOUD_TYPE
-from augtrack_ros.node.qos import QosOverrides
 from augtrack_ros.tracking.frame import NANOSECONDS, Frame
 from augtrack_ros.tracking.frames.poses import Pose, compose, inverse
+from augtrack_ros.tracking.frames.recorded import Transforms
 from augtrack_ros.tracking.frames.transform import transformed
 
 FIXED_FRAME = "odom"
@@ -35,32 +28,24 @@ class _Sensor(NamedTuple):
     half_view: float  # radians to each side of straight ahead
 
 
-_SENSORS = {
+SENSORS = {
     "lidar": _Sensor((0.0, 0.0, 0.6, 0.0, 0.0, 0.0, 1.0), 5, 1, 0.04, math.pi),
     "camera": _Sensor((0.3, 0.0, 0.4, -0.5, 0.5, -0.5, 0.5), 3, 6, 0.1, 1.0),  # it looks along z
 }
 
 
-def drive(node: Node, until: object) -> None:
-    """Publish <sensor>/objects, /tf and /tf_static, stamped with the present."""
-    latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-    moving = node.create_publisher(message_class(TF_TYPE), "/tf", 100)
-    static = node.create_publisher(message_class(TF_TYPE), "/tf_static", latched)
-    outlets = {
-        name: Outlet(node, QosOverrides({}), f"{name}/objects", CLOUD_TYPE) for name in _SENSORS
-    }
-    start, random = time.time_ns(), np.random.default_rng(0)
-    mounts = {f"demo_{name}": sensor.mount for name, sensor in _SENSORS.items()}
-    static.publish(_transforms(start, _BODY, mounts))
-    for tick in itertools.takewhile(lambda _: not until, itertools.count()):
-        stamp = start + tick * _TICK
-        time.sleep(max(0, min(stamp - time.time_ns(), _TICK)) / NANOSECONDS)
-        moving.publish(_transforms(stamp, FIXED_FRAME, {_BODY: _robot(tick)}))
-        for name, sensor in _SENSORS.items():
+def drive(start: int) -> Iterator[tuple[int, Frame | Transforms]]:
+    """Each frame and transform after the nanosecond at which it is sent, for ever."""
+    random = np.random.default_rng(0)
+    mounts = [(_BODY, f"demo_{name}", start, sensor.mount) for name, sensor in SENSORS.items()]
+    yield start, Transforms(mounts, True)
+    for tick in itertools.count():
+        now = start + tick * _TICK
+        yield now, Transforms([(FIXED_FRAME, _BODY, now, _robot(tick))], False)
+        for number, (name, sensor) in enumerate(SENSORS.items(), 1):
             if (then := tick - sensor.delay) >= 0 and then % sensor.every == 0:
                 seen = _seen(sensor, then, random)
-                frame = Frame(start + then * _TICK, seen, frame_id=f"demo_{name}")
-                outlets[name].send([encode_detections(CLOUD_TYPE, frame)])
+                yield now, Frame(start + then * _TICK, seen, frame_id=f"demo_{name}", input=number)
 
 
 def _robot(tick: int) -> Pose:
@@ -84,14 +69,3 @@ def _seen(sensor: _Sensor, tick: int, random: np.random.Generator) -> np.ndarray
     in_view = (np.abs(np.arctan2(y, x)) <= sensor.half_view) & (random.random(len(x)) > _MISS_RATE)
     positions = transformed(world, inverse(compose(_robot(tick), sensor.mount)), "").positions
     return random.normal(positions[in_view], sensor.noise)
-
-
-def _transforms(stamp: int, parent: str, poses: dict[str, Pose]) -> Any:
-    message = message_class(TF_TYPE)()
-    for child, pose in poses.items():
-        link = message_class("geometry_msgs/TransformStamped")(child_frame_id=child)
-        link.header.stamp, link.header.frame_id = Time(nanoseconds=stamp).to_msg(), parent
-        place, turn = link.transform.translation, link.transform.rotation
-        place.x, place.y, place.z, turn.x, turn.y, turn.z, turn.w = pose
-        message.transforms.append(link)
-    return message

@@ -4,6 +4,7 @@ import argparse
 import itertools
 import sys
 import time
+from collections import deque
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
@@ -41,15 +42,17 @@ def _frames(start: int) -> Iterator["Frame"]:
 def _publish(arguments: argparse.Namespace, ros_args: list[str]) -> None:
     stop = StopRequest()  # before the slow imports
     from augtrack_ros.node.player import CLOUD_TYPE, Player
-    from augtrack_ros.node.robot_scene import drive
+    from augtrack_ros.node.robot_scene import SENSORS, drive
     from augtrack_ros.node.session import helper_node
 
     with helper_node("scene", ros_args) as node:
-        if arguments.robot:
-            drive(node, stop)
+        if not arguments.robot:
+            deque(Player(node, CLOUD_TYPE, stop).play(_frames(time.time_ns())), maxlen=0)
             return
-        for _ in Player(node, CLOUD_TYPE, stop).play(_frames(time.time_ns())):
-            pass
+        routes = {n: (f"{name}/objects", CLOUD_TYPE) for n, name in enumerate(SENSORS, 1)}
+        player = Player(node, routes, stop)
+        player.offer_transforms()
+        deque(player.play_timed(drive(time.time_ns())), maxlen=0)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -9,6 +9,7 @@
 Importing this skips a test module where rclpy is absent.
 """
 
+import csv
 import itertools
 import os
 import signal
@@ -290,3 +291,19 @@ def cloud(stamp, positions, ids):
     )
     message.data.frombytes(points.tobytes())
     return message
+
+
+def read_rows(path):
+    """The x and y in a table, by stamp and id."""
+    with open(path, newline="") as file:
+        rows = list(csv.DictReader(file))
+    return {(round(float(r["t"]) * SECOND), r["id"]): (float(r["x"]), float(r["y"])) for r in rows}
+
+
+def as_rows(tracks):
+    """The same of the messages on ~/tracks."""
+    return {
+        (stamp_of(state), name): (transform.translation.x, transform.translation.y)
+        for state in tracks
+        for name, transform in zip(state.joint_names, state.transforms, strict=True)
+    }

@@ -1,7 +1,5 @@
 """Each input type, publisher habit and broken message, through the running node."""
 
-import csv
-
 import numpy as np
 import pytest
 
@@ -142,34 +140,22 @@ def test_tracking_starts_again_when_a_bag_loops(node, probe):
     assert h.xyz(tracks[-1].transforms[0].translation) == pytest.approx(h.line(last), 1e-3)
 
 
-def read_rows(path):
-    with open(path, newline="") as file:
-        rows = list(csv.DictReader(file))
-    return {
-        (round(float(r["t"]) * h.SECOND), r["id"]): (float(r["x"]), float(r["y"])) for r in rows
-    }
-
-
 def test_real_detections_played_through_the_node_give_the_tracks_of_smooth(
     node, probe, data, tmp_path
 ):
     case = data / "cases" / "tud-stadtmitte"
     h.augtrack("smooth", case / "measured.csv", "-o", tmp_path / "tracks.csv")
-    expected = read_rows(tmp_path / "tracks.csv")
+    expected = h.read_rows(tmp_path / "tracks.csv")
 
     assert probe.set(NODE, "track_timeout", TrackerConfig().track_timeout).successful
     tracks = probe.collect(TRACKS, MultiDOFJointState)
     h.augtrack("play", case / "measured.csv", "--speed", 10, "--ros-args", "-r", "__ns:=/shared")
     probe.wait(lambda: tracks and h.stamp_of(tracks[-1]) == max(expected)[0])
-    live = {
-        (h.stamp_of(state), name): (transform.translation.x, transform.translation.y)
-        for state in tracks
-        for name, transform in zip(state.joint_names, state.transforms, strict=True)
-    }
+    live = h.as_rows(tracks)
     assert live.keys() == expected.keys()
     assert np.allclose([live[key] for key in expected], list(expected.values()), rtol=0, atol=1e-4)
 
-    measured, truth = read_rows(case / "measured.csv"), read_rows(case / "truth.csv")
+    measured, truth = h.read_rows(case / "measured.csv"), h.read_rows(case / "truth.csv")
 
     def error(rows):
         return np.linalg.norm([np.subtract(rows[key], truth[key]) for key in measured])

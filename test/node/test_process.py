@@ -43,13 +43,17 @@ def test_bad_input_stops_start_up_with_one_line(tmp_path, arguments, words):
         assert all(word in line for word in words)
 
 
-def test_a_misspelt_topic_is_named_at_once_and_then_the_ones_that_could_be_meant(probe):
+def test_a_misspelt_topic_and_an_uncompiled_engine_are_both_pointed_out(probe, monkeypatch):
+    monkeypatch.setenv("AUGTRACK_BUILD", "none")
     publisher = probe.node.create_publisher(PoseStamped, "/lost/detections", 1)
     with h.running("--ros-args", "-r", "__ns:=/lost", "-r", "detections:=detectons") as node:
         probe.wait(lambda: "waiting for a publisher on /lost/detectons" in node.log)
         probe.wait(lambda: "nothing publishes /lost/detectons" in node.log)
         assert "tracked: /lost/detections (geometry_msgs/msg/PoseStamped)" in node.log
         assert "/lost/tracker" not in node.log
+        status, values = probe.status("/lost/tracker")
+        assert "not compiled" in status.message
+        assert (values["engine"], node.log.count("not compiled")) == ("uncompiled", 1)
     probe.node.destroy_publisher(publisher)
 
 

@@ -11,6 +11,8 @@ from diagnostic_msgs.msg import DiagnosticStatus
 from geometry_msgs.msg import PointStamped, PoseStamped, TransformStamped
 from sensor_msgs.msg import MultiDOFJointState
 
+from augtrack_ros.config import TrackerConfig
+
 TFMessage = pytest.importorskip("tf2_msgs.msg", reason="tf2_msgs is not installed").TFMessage
 
 NODE, INPUT, TRACKS = "/shared/tracker", "/shared/detections", "/shared/tracker/tracks"
@@ -129,3 +131,20 @@ def test_pixels_are_refused(tf, probe):
     message.detections.append(vision.Detection2D())
     probe.advertise(INPUT, vision.Detection2DArray).publish(message)
     probe.status(NODE, lambda status, _: "in pixels" in status.message)
+
+
+def test_a_real_drive_played_with_its_poses_gives_the_tracks_of_smooth(node, probe, data, tmp_path):
+    drive = data / "moving" / "kitti-0014"
+    inputs = drive / "detections.csv", "--poses", drive / "poses.csv"
+    h.augtrack("smooth", *inputs, "-o", tmp_path / "tracks.csv")
+    expected = h.read_rows(tmp_path / "tracks.csv")
+
+    settings = {"target_frame": "map", "track_timeout": TrackerConfig().track_timeout}
+    assert probe.design(NODE, settings)[0]
+    tracks = probe.collect(TRACKS, MultiDOFJointState)
+    h.augtrack("play", *inputs, "--speed", 10, "--ros-args", "-r", "__ns:=/shared")
+    probe.wait(lambda: tracks and h.stamp_of(tracks[-1]) == max(expected)[0])
+    live = h.as_rows(tracks)
+    assert len(live) > 500
+    assert live.keys() == expected.keys()
+    assert np.allclose([live[key] for key in expected], list(expected.values()), rtol=0, atol=1e-4)
