@@ -1,6 +1,7 @@
 """target_frame: detections from a moving sensor, brought into a fixed frame through /tf."""
 
 import math
+import time
 
 import numpy as np
 import pytest
@@ -97,6 +98,18 @@ def test_a_bag_that_loops_is_not_given_the_transforms_of_its_last_round(tf, prob
     probe.stream(publisher, map(sighting, range(FRAMES)))
     probe.wait(lambda: h.stamp_of(tracks[-1]) == h.stamp_at(FRAMES - 1))
     assert_parked(tracks[1:])
+
+
+def test_unstamped_detections_are_transformed_at_their_arrival(tf, probe):
+    publisher = probe.advertise(INPUT, PointStamped)
+    tracks = probe.collect(TRACKS, MultiDOFJointState)
+    now = time.time_ns()
+    probe.stream(tf, [link(now + x * h.SECOND, "odom", "base", [x, 0, 0]) for x in (-1, 60)])
+    assert probe.set(NODE, "max_delay", 0.2).successful
+    probe.stream(publisher, [h.point(0, [0, 0, 0], "base")] * 2)
+    probe.wait(lambda: tracks)
+    driven_since = (h.stamp_of(tracks[0]) - now) / h.SECOND
+    assert tracks[0].transforms[0].translation.x == pytest.approx(driven_since, abs=1e-6)
 
 
 def test_two_cameras_on_one_topic_give_one_track(tf, probe):

@@ -20,6 +20,7 @@ class _Waiting(NamedTuple):
     number: int  # in order of arrival
     since: int
     frame: Frame
+    stamp: int  # the time that it stands for
 
 
 class Transformer:
@@ -37,6 +38,7 @@ class Transformer:
         self.first_problem = ""
         self._queues: dict[str, deque[_Waiting]] = {}
         self._sensors: dict[str, dict[str, str]] = {}  # by the input's own name and frame_id
+        self._at_zero: set[str] = set()  # the sensors whose last stamp was zero
         self._added = self._frames = self._detections = 0
         self.configure(config or TrackerConfig())
 
@@ -58,7 +60,8 @@ class Transformer:
     def add(self, frame: Frame, now: int) -> None:
         if self._config.target_frame and (sensor := self._sensor(frame)) != frame.sensor:
             frame = replace(frame, sensor=sensor)
-        self._queues.setdefault(frame.sensor, deque()).append(_Waiting(self._added, now, frame))
+        waiting = _Waiting(self._added, now, frame, self._stamp(frame))
+        self._queues.setdefault(frame.sensor, deque()).append(waiting)
         self._added += 1
         self._frames += 1
         self._detections += len(frame.positions)
@@ -83,14 +86,26 @@ class Transformer:
             names[frame_id] = f"{frame.sensor} ({frame_id})".lstrip() if names else frame.sensor
         return names.get(frame_id, frame.sensor)
 
+    def _stamp(self, frame: Frame) -> int:
+        """As for the tracker, one zero is a time, and more in a row mean the time of arrival."""
+        if frame.stamp:
+            self._at_zero.discard(frame.sensor)
+        elif frame.sensor in self._at_zero:
+            return frame.arrival or 0
+        else:
+            self._at_zero.add(frame.sensor)
+        return frame.stamp
+
     def _release(self, now: int | None) -> list[Frame]:
         released: dict[int, Frame] = {}
         for sensor, queue in self._queues.items():
+            dropped_before = self.dropped[sensor]
             while queue:
-                number, since, frame = queue[0]
+                number, since, frame, stamp = queue[0]
                 try:
-                    released[number] = self._in_target_frame(frame)
-                    self.problems.pop(sensor, None)
+                    released[number] = self._in_target_frame(frame, stamp)
+                    if self.dropped[sensor] == dropped_before:  # else the caller is yet to read it
+                        self.problems.pop(sensor, None)
                 except InputError as error:
                     if isinstance(error, TransformError) and self._may_wait(since, now):
                         break
@@ -110,7 +125,7 @@ class Transformer:
             and self._detections <= MAX_WAITING_DETECTIONS
         )
 
-    def _in_target_frame(self, frame: Frame) -> Frame:
+    def _in_target_frame(self, frame: Frame, stamp: int) -> Frame:
         target = self._config.target_frame.lstrip("/")
         if not self._config.target_frame:
             return frame
@@ -121,5 +136,5 @@ class Transformer:
         if not frame.frame_id:
             raise InputError(f"the detections have no frame_id to transform to {target!r} from")
         delay = self._delays.get(frame.input, self._config.input_delay)
-        stamp = (frame.stamp or frame.arrival or 0) - round(delay * NANOSECONDS)
+        stamp -= round(delay * NANOSECONDS)
         return transformed(frame, self.history.lookup(target, frame.frame_id, stamp), target)
