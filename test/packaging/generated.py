@@ -32,6 +32,7 @@ The same names serve everywhere:
 | A running node | `ros2 param set /tracker pole 0.8`, rqt_reconfigure, or the `~/design` service |
 | Python | `TrackerConfig(pole=0.8)` |
 
+With no settings, each track chooses its own smoothing (`auto_tune`). Giving a design turns that off.
 A change to a running node takes over its live tracks. [Tuning](tuning.md) goes from a symptom to
 the parameter that mends it.
 
