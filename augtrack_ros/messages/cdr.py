@@ -16,10 +16,11 @@ from augtrack_ros.tracking.frame import MAX_DETECTIONS, NANOSECONDS
 BIG_ENDIAN = b"\x00\x00"
 LITTLE_ENDIAN = b"\x00\x01"
 
-_PREAMBLE = LITTLE_ENDIAN + b"\x00\x00"
+PREAMBLE = LITTLE_ENDIAN + b"\x00\x00"
 _BYTE_ORDERS = {LITTLE_ENDIAN: "<", BIG_ENDIAN: ">"}
-_MAX_END_PADDING = 7
+MAX_END_PADDING = 7
 _STAMP = struct.Struct("<iI")
+_LAST_STAMP = 2**31 * NANOSECONDS
 # Bytes that are not UTF-8 become escapes, so that two such ids stay apart and stay printable.
 _BAD_TEXT = "backslashreplace"
 
@@ -30,11 +31,20 @@ class MessageError(InputError):
     """A message cannot be read or written: it is cut short, contradicts itself or is too large."""
 
 
-def truncated() -> MessageError:
-    return MessageError("the message is shorter than its own lengths say")
+def not_plain(data: bytes) -> MessageError:
+    return MessageError(f"the message is not plain CDR: it begins {bytes(data[:4])!r}")
 
 
-def _broken_text() -> MessageError:
+def wrong_length(is_short: bool = True) -> MessageError:
+    how = "shorter" if is_short else "longer"
+    return MessageError(f"the message is {how} than its own lengths say")
+
+
+def too_long() -> MessageError:
+    return MessageError("the message has more than 2 GiB")
+
+
+def broken_text() -> MessageError:
     return MessageError("a string in the message does not end where its length says")
 
 
@@ -51,17 +61,17 @@ class Reader:
 
     def __init__(self, data: bytes) -> None:
         order = _BYTE_ORDERS.get(bytes(data[:2]))
-        if order is None or len(data) < len(_PREAMBLE):
-            raise MessageError(f"the message is not plain CDR: it begins {bytes(data[:4])!r}")
+        if order is None or len(data) < len(PREAMBLE):
+            raise not_plain(data)
         self.order = order
-        self.body = memoryview(data)[len(_PREAMBLE) :]
+        self.body = memoryview(data)[len(PREAMBLE) :]
         self.at = 0
 
     def take(self, size: int, alignment: int = 1) -> memoryview:
         start = self.at + -self.at % alignment if size else self.at
         self.at = start + size
         if self.at > len(self.body):
-            raise truncated()
+            raise wrong_length()
         return self.body[start : self.at]
 
     def number(self, code: str) -> Any:
@@ -73,17 +83,13 @@ class Reader:
         """The length of a sequence, which cannot exceed the bytes that are left."""
         count: int = self.number("I")
         if count > len(self.body) - self.at:
-            raise truncated()
+            raise wrong_length()
         return count
-
-    def doubles(self, rows: int, columns: int) -> np.ndarray:
-        values = np.frombuffer(self.take(8 * rows * columns, 8), self.order + "f8")
-        return values.astype(float).reshape(rows, columns)
 
     def text(self) -> str:
         raw = bytes(self.take(self.number("I")))
         if raw.find(0) != len(raw) - 1:
-            raise _broken_text()
+            raise broken_text()
         return decode_text(raw[:-1])
 
     def header(self) -> tuple[int, str]:
@@ -94,9 +100,9 @@ class Reader:
     def finish(self) -> None:
         """Refuse a message with bytes that its lengths do not account for."""
         if self.at > len(self.body):
-            raise truncated()
-        if len(self.body) - self.at > _MAX_END_PADDING:
-            raise MessageError("the message is longer than its own lengths say")
+            raise wrong_length()
+        if len(self.body) - self.at > MAX_END_PADDING:
+            raise wrong_length(False)
 
 
 class Writer:
@@ -105,7 +111,7 @@ class Writer:
     __slots__ = ("_parts", "_size")
 
     def __init__(self) -> None:
-        self._parts: list[bytes | memoryview] = [_PREAMBLE]
+        self._parts: list[bytes | memoryview] = [PREAMBLE]
         self._size = 0
 
     def put(self, raw: bytes | memoryview, alignment: int = 1) -> "Writer":
@@ -151,13 +157,20 @@ def pack_text(text: object) -> bytes:
     return pack_length(len(raw) + 1) + raw + b"\0"
 
 
-def pack_header(stamp: int, frame_id: str) -> bytes:
-    try:
-        return _STAMP.pack(*divmod(stamp, NANOSECONDS)) + pack_text(frame_id)
-    except struct.error:
+def check_stamp(stamp: int) -> tuple[int, int]:
+    """The seconds and nanoseconds of a ROS stamp."""
+    if not -_LAST_STAMP <= stamp < _LAST_STAMP:
         raise MessageError(
             f"the time {stamp / NANOSECONDS:g} s does not fit a ROS stamp, which ends at 2^31 s"
-        ) from None
+        )
+    return divmod(stamp, NANOSECONDS)
+
+
+def pack_header(stamp: int, frame_id: str) -> bytes:
+    return _STAMP.pack(*check_stamp(stamp)) + _pack_frame(frame_id)
+
+
+_pack_frame = lru_cache(maxsize=64)(pack_text)
 
 
 @lru_cache(maxsize=16384)
@@ -168,37 +181,3 @@ def pack_id(track_id: int | str) -> bytes:
 
 def padded(raw: bytes, alignment: int) -> bytes:
     return raw + bytes(-len(raw) % alignment)
-
-
-def gather_doubles(body: memoryview, starts: np.ndarray, columns: int) -> np.ndarray:
-    """A row of `columns` doubles from each byte offset in `starts`, of a little-endian body."""
-    if not len(starts):
-        return np.empty((0, columns))
-    windows = np.ndarray((len(body) // 8 - columns + 1, columns), "<f8", body, strides=(8, 8))
-    return windows[starts >> 3]
-
-
-def gather_lengths(body: memoryview, starts: np.ndarray) -> np.ndarray:
-    """The length at each byte offset in `starts`, of a little-endian body."""
-    return np.frombuffer(body, "<u4", len(body) // 4)[starts >> 2].astype(np.intp)
-
-
-def gather_texts(body: memoryview, starts: np.ndarray) -> np.ndarray:
-    """The string at each byte offset in `starts`, of a little-endian body, as objects."""
-    texts = np.empty(len(starts), object)
-    texts[:] = decode_text(join_texts(body, starts)).split("\0")[:-1]
-    return texts
-
-
-def join_texts(body: memoryview, starts: np.ndarray) -> bytes:
-    """The strings at `starts`, each with its NUL. One that ends elsewhere is refused."""
-    lengths = gather_lengths(body, starts)
-    # Some writers give "" the length 0 and no NUL. The last byte of that length serves as one.
-    firsts = starts + 3 + (lengths > 0)
-    lengths = np.maximum(lengths, 1)
-    ends = np.cumsum(lengths)
-    places = np.repeat(firsts - (ends - lengths), lengths)
-    joined = np.frombuffer(body, np.uint8)[places + np.arange(len(places))]
-    if joined[ends - 1].any() or np.count_nonzero(joined) != len(joined) - len(starts):
-        raise _broken_text()
-    return joined.tobytes()

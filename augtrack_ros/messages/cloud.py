@@ -37,9 +37,13 @@ Fields = dict[str, np.ndarray]
 class PointCloud:
     """A frame's payload is its fields, of which `encode` carries the untracked ones over."""
 
-    def decode(self, reader: Reader, position_source: str) -> Frame:
+    can_smooth = True
+
+    def decode(self, data: bytes) -> Frame | None:
+        reader = Reader(data)
         stamp, frame_id = reader.header()
         fields = _read_fields(reader)
+        reader.finish()
         if fields is None:
             return Frame(stamp, np.empty((0, 3)), frame_id=frame_id)
         axes = [fields[axis] for axis in "xyz" if axis in fields]
@@ -51,7 +55,8 @@ class PointCloud:
         return Frame(stamp, positions, ids, frame_id=frame_id, payload=fields)
 
     def encode(self, tracks: Tracks) -> list[bytes]:
-        given: Fields = (tracks.source and tracks.source.payload) or {}
+        payload = tracks.source and tracks.source.payload
+        given: Fields = payload if isinstance(payload, dict) else {}  # not if of another input
         narrow = "x" not in given or given["x"].dtype.str[1:] == "f4"
         positions = _narrowed(tracks.positions) if narrow else tracks.positions
         fields = dict(zip("xyz", positions.T, strict=False)) | _id_fields(tracks)
@@ -60,7 +65,7 @@ class PointCloud:
             if name not in fields:
                 fields[name] = np.zeros((len(tracks), *values.shape[1:]), values.dtype)
                 fields[name][detected] = values[tracks.detections[detected]]
-        return [_write_fields(columns.begin(tracks), fields)]
+        return [_write_fields(Writer().header(*columns.header(tracks)), fields)]
 
 
 def encode_cloud(tracks: Tracks) -> bytes:
@@ -72,7 +77,7 @@ def encode_cloud(tracks: Tracks) -> bytes:
     """
     values = _narrowed(np.hstack([columns.poses(tracks)[:, :3], columns.twists(tracks)[:, :3]]))
     fields = dict(zip(("x", "y", "z", "vx", "vy", "vz"), values.T, strict=True))
-    return _write_fields(columns.begin(tracks), fields | _id_fields(tracks))
+    return _write_fields(Writer().header(*columns.header(tracks)), fields | _id_fields(tracks))
 
 
 def encode_frame(frame: Frame) -> bytes:

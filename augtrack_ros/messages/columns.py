@@ -1,80 +1,157 @@
 """Tracks as rows of doubles, laid out as the geometry_msgs types that many messages share."""
 
+from math import atan2, cos, isfinite, sin
+
+import cython
 import numpy as np
 
-from augtrack_ros.messages.cdr import Writer
 from augtrack_ros.tracking.frame import Tracks
 
 # For what the input never measured. A filter that fuses it then gives it no weight.
-UNKNOWN_VARIANCE = 1e6
+UNKNOWN_VARIANCE = cython.declare(cython.double, 1e6)
 # A noise-free input has no variance, and consumers invert the covariance.
-_LEAST_VARIANCE = 1e-12
+LEAST_VARIANCE = cython.declare(cython.double, 1e-12)
+NAN = cython.declare(cython.double, np.nan)
+
+_zeros, _FLOAT = np.zeros, np.dtype(float)
 
 
 def header(tracks: Tracks) -> tuple[int, str]:
     return tracks.stamp or 0, "" if tracks.source is None else tracks.source.frame_id
 
 
-def begin(tracks: Tracks) -> Writer:
-    """A message that begins with the header of `tracks`."""
-    return Writer().header(*header(tracks))
-
-
 def poses(tracks: Tracks) -> np.ndarray:
     """(n, 7): a Pose or a Transform for each track."""
-    rows = np.zeros((len(tracks), 7))
-    rows[:, : tracks.positions.shape[1]] = tracks.positions
-    if tracks.orientations is None:
-        rows[:, 6] = 1.0
-    else:
-        rows[:, 3:] = tracks.orientations
+    rows = _zeros((len(tracks.ids), 7))
+    _put_poses(rows, tracks)
     return rows
 
 
 def twists(tracks: Tracks) -> np.ndarray:
     """(n, 6): a Twist for each track, in the header's frame."""
-    return _linear_and_angular(tracks.velocities, tracks.angular_velocities, 0.0)
-
-
-def poses_with_covariance(tracks: Tracks) -> np.ndarray:
-    """(n, 43): a PoseWithCovariance for each track."""
-    rows = np.zeros((len(tracks), 43))
-    rows[:, :7] = poses(tracks)
-    rows[:, 7::7] = _variances(tracks.position_variances, tracks.orientation_variances)
+    rows = _zeros((len(tracks.ids), 6))
+    out: cython.double[:, ::1] = rows
+    _put(out, 0, tracks.velocities, 3, 0.0)
+    _put(out, 3, tracks.angular_velocities, 3, 0.0)
     return rows
 
 
-def body_twists_with_covariance(tracks: Tracks) -> np.ndarray:
-    """(n, 42): a TwistWithCovariance for each track, in the track's own frame."""
-    count = len(tracks)
-    axes = np.zeros((count, 6, 6))
-    axes[:, :3, :3] = axes[:, 3:, 3:] = rotation_matrices(poses(tracks)[:, 3:])
-    variances = _variances(tracks.velocity_variances, tracks.angular_velocity_variances)
-    scaled = axes * np.sqrt(variances)[:, :, None]
-    rows = np.empty((count, 42))
-    rows[:, :6] = np.einsum("nij,ni->nj", axes, twists(tracks))
-    rows[:, 6:] = np.einsum("nij,nik->njk", scaled, scaled).reshape(count, 36)
+def odometries(tracks: Tracks) -> np.ndarray:
+    """(n, 85): a PoseWithCovariance, then a TwistWithCovariance in the track's own frame."""
+    rows = _zeros((len(tracks.ids), 85))
+    out: cython.double[:, ::1] = rows
+    _put_poses(out, tracks)
+    # Twists, the variances of poses and of twists, and room for a rotation matrix.
+    work: cython.double[:, ::1] = _zeros((len(tracks.ids), 27))
+    _put(work, 0, tracks.velocities, 3, 0.0)
+    _put(work, 3, tracks.angular_velocities, 3, 0.0)
+    _put(work, 6, tracks.position_variances, 3, UNKNOWN_VARIANCE)
+    _put(work, 9, tracks.orientation_variances, 3, UNKNOWN_VARIANCE)
+    _put(work, 12, tracks.velocity_variances, 3, UNKNOWN_VARIANCE)
+    _put(work, 15, tracks.angular_velocity_variances, 3, UNKNOWN_VARIANCE)
+    row: cython.Py_ssize_t
+    axis: cython.Py_ssize_t
+    for row in range(out.shape[0]):
+        _put_rotation(work, row, 18, out[row, 3], out[row, 4], out[row, 5], out[row, 6])
+        for axis in range(6):
+            out[row, 7 + 7 * axis] = max(work[row, 6 + axis], LEAST_VARIANCE)
+            _add_turned(out, work, row, axis)
     return rows
 
 
-def rotation_matrices(quaternions: np.ndarray) -> np.ndarray:
-    """(n, 3, 3) from unit quaternions as x, y, z, w."""
-    vector, w = quaternions[:, :3], quaternions[:, 3]
-    cross = np.zeros((len(quaternions), 3, 3))
-    cross[:, (2, 0, 1), (1, 2, 0)] = vector
-    cross[:, (1, 2, 0), (2, 0, 1)] = -vector
-    return np.eye(3) + 2 * (w[:, None, None] * cross + cross @ cross)
-
-
-def _variances(linear: np.ndarray, angular: np.ndarray | None) -> np.ndarray:
-    variances = _linear_and_angular(linear, angular, UNKNOWN_VARIANCE)
-    return np.maximum(variances, _LEAST_VARIANCE)
-
-
-def _linear_and_angular(linear: np.ndarray, angular: np.ndarray | None, rest: float) -> np.ndarray:
-    rows = np.empty((len(linear), 6))
-    rows.fill(rest)
-    rows[:, : linear.shape[1]] = linear
-    if angular is not None:
-        rows[:, 3:] = angular
+def from_yaws(angles: np.ndarray) -> np.ndarray:
+    """(n, 4) quaternions from (n, 1) angles about z."""
+    yaws: cython.double[:, :] = angles
+    rows = _zeros((yaws.shape[0], 4))
+    out: cython.double[:, ::1] = rows
+    row: cython.Py_ssize_t
+    for row in range(out.shape[0] if yaws.shape[1] else 0):
+        half: cython.double = yaws[row, 0] / 2 if isfinite(yaws[row, 0]) else NAN
+        out[row, 2], out[row, 3] = sin(half), cos(half)
     return rows
+
+
+def to_yaws(quaternions: np.ndarray) -> np.ndarray:
+    """(n, 1) angles about z from (n, 4) unit quaternions."""
+    turns: cython.double[:, :] = quaternions
+    rows = _zeros((turns.shape[0], 1))
+    out: cython.double[:, ::1] = rows
+    row: cython.Py_ssize_t
+    for row in range(out.shape[0] if turns.shape[1] == 4 else 0):
+        x, y, z, w = turns[row, 0], turns[row, 1], turns[row, 2], turns[row, 3]
+        out[row, 0] = atan2(2 * (w * z + x * y), 1 - 2 * (y * y + z * z))
+    return rows
+
+
+def floats(values: np.ndarray) -> np.ndarray:
+    """As compiled code takes them."""
+    return values if values.dtype is _FLOAT and values.flags.writeable else values.astype(float)
+
+
+@cython.cfunc
+def _put_poses(out: cython.double[:, ::1], tracks: Tracks) -> None:
+    _put(out, 0, tracks.positions, 3, 0.0)
+    _put(out, 3, tracks.orientations, 4, 0.0)
+    if tracks.orientations is None:
+        _put(out, 6, None, 1, 1.0)
+
+
+@cython.cfunc
+def _put(
+    out: cython.double[:, ::1],
+    first: cython.Py_ssize_t,
+    given: np.ndarray | None,
+    width: cython.Py_ssize_t,
+    rest: cython.double,
+) -> None:
+    """Fill `width` columns from `first` with `given`, and with `rest` where that has none."""
+    row: cython.Py_ssize_t
+    column: cython.Py_ssize_t
+    for row in range(out.shape[0]):
+        for column in range(width):
+            out[row, first + column] = rest
+    if given is None:
+        return
+    values: cython.double[:, :] = floats(given)
+    if values.shape[0] != out.shape[0] or values.shape[1] > width:
+        raise ValueError("the columns of the tracks do not agree in shape")
+    for row in range(out.shape[0]):
+        for column in range(values.shape[1]):
+            out[row, first + column] = values[row, column]
+
+
+@cython.cfunc
+def _put_rotation(
+    out: cython.double[:, ::1],
+    row: cython.Py_ssize_t,
+    at: cython.Py_ssize_t,
+    x: cython.double,
+    y: cython.double,
+    z: cython.double,
+    w: cython.double,
+) -> cython.void:
+    out[row, at + 0], out[row, at + 1] = 1 - 2 * (y * y + z * z), 2 * (x * y - z * w)
+    out[row, at + 2], out[row, at + 3] = 2 * (x * z + y * w), 2 * (x * y + z * w)
+    out[row, at + 4], out[row, at + 5] = 1 - 2 * (x * x + z * z), 2 * (y * z - x * w)
+    out[row, at + 6], out[row, at + 7] = 2 * (x * z - y * w), 2 * (y * z + x * w)
+    out[row, at + 8] = 1 - 2 * (x * x + y * y)
+
+
+@cython.cfunc
+def _add_turned(
+    out: cython.double[:, ::1],
+    work: cython.double[:, ::1],
+    row: cython.Py_ssize_t,
+    axis: cython.Py_ssize_t,
+) -> cython.void:
+    """Add one axis of a twist, and its variance, to the twist in the track's own frame."""
+    block: cython.Py_ssize_t = axis - axis % 3  # linear or angular
+    turn: cython.Py_ssize_t = 18 + 3 * (axis % 3)
+    variance: cython.double = max(work[row, 12 + axis], LEAST_VARIANCE)
+    one: cython.Py_ssize_t
+    other: cython.Py_ssize_t
+    for one in range(3):
+        out[row, 43 + block + one] += work[row, turn + one] * work[row, axis]
+        for other in range(3):
+            share: cython.double = work[row, turn + one] * work[row, turn + other]
+            out[row, 49 + 6 * (block + one) + block + other] += share * variance

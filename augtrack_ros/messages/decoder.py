@@ -1,45 +1,165 @@
 """One input's messages to frames, and tracks back to messages of the same type."""
 
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any, Protocol
+
 from augtrack_ros.config import TrackerConfig
-from augtrack_ros.errors import ConfigError, InputError
-from augtrack_ros.messages import inputs
-from augtrack_ros.messages.definitions import DEFINITIONS, Definitions, long_name
-from augtrack_ros.messages.inputs import owned_frames
+from augtrack_ros.errors import ConfigError
+from augtrack_ros.messages import generic, geometry
+from augtrack_ros.messages.cdr import BIG_ENDIAN, MessageError
+from augtrack_ros.messages.cloud import PointCloud
+from augtrack_ros.messages.definitions import (
+    BEFORE_HUMBLE,
+    DEFINITIONS,
+    Definitions,
+    check_definition,
+    long_name,
+    short_name,
+)
+from augtrack_ros.messages.known import KNOWN
+from augtrack_ros.messages.lists import Lists
+from augtrack_ros.messages.mapped import Mapped, Recipe, Source
+from augtrack_ros.messages.markers_in import MarkerInput
+from augtrack_ros.messages.suggestion import suggest
+from augtrack_ros.messages.syntax import FieldError
+from augtrack_ros.messages.tf import Transforms
+from augtrack_ros.messages.vision import Vision
 from augtrack_ros.tracking.frame import Frame, Tracks
 
-__all__ = ["Decoder", "full_type_name", "is_known", "owned_frames"]
+MAX_FRAME_ID_LENGTH = 1024  # outputs repeat it for each track
+
+_CLOUD, _MARKER = "sensor_msgs/PointCloud2", "visualization_msgs/Marker"
+_NONE = "none"  # as a role's text, it takes away what a known type has there
+_PLACE = ("position", "orientation", "size", "frame", "bbox")
+# The known types that need more than their mapping, as long as the position is their own.
+_CODECS: dict[str, type[Mapped]] = {
+    "vision_msgs/Detection2DArray": Vision,
+    "vision_msgs/Detection3DArray": Vision,
+    "ultralytics_ros/YoloResult": Vision,
+    "geometry_msgs/PoseWithCovarianceStamped": geometry.PoseWithCovariance,
+    "nav_msgs/Odometry": geometry.Odometry,
+    _MARKER: MarkerInput,
+    "visualization_msgs/MarkerArray": MarkerInput,
+    "tf2_msgs/TFMessage": Transforms,
+}
+
+
+class Codec(Protocol):
+    can_smooth: bool
+
+    def decode(self, data: bytes) -> Frame | None:
+        """Read one whole message, which is little-endian."""
+
+    def encode(self, tracks: Tracks) -> list[bytes]:
+        """Write tracks as messages of this type."""
+
+
+def known_types() -> list[str]:
+    """The types that need no `fields.*`."""
+    return list(map(long_name, KNOWN))
 
 
 def is_known(type_name: str) -> bool:
-    """Whether the type needs no `fields.*`."""
-    return long_name(type_name) in inputs.BAG_TYPES
+    return short_name(type_name) in KNOWN
 
 
 def full_type_name(input_type: str) -> str:
     """`sensor_msgs/msg/PointCloud2`, also for `sensor_msgs/PointCloud2` and `PointCloud2`."""
     if "/" in input_type:
         return long_name(input_type)
-    for name in inputs.BAG_TYPES:
-        if input_type == name.rpartition("/")[2]:
-            return name
-    raise ConfigError(f"input_type: {input_type!r} is not valid; it must be auto, or package/Type")
+    named = [kind for kind in KNOWN if kind.endswith(f"/{input_type}")]
+    if len(named) == 1 or (named and named[0] in DEFINITIONS):
+        return long_name(named[0])
+    choices = " or ".join(named) or "auto, or package/Type"
+    raise ConfigError(f"input_type: {input_type!r} is not valid; it must be {choices}")
+
+
+def owned_frames(frame: Frame) -> set[str]:
+    """The TF frames that the input speaks for, and that no track may be published as."""
+    source = frame.payload
+    has_children = isinstance(source, Source) and source.names_frames and source.ids is not None
+    names = (frame.frame_id, *(source.ids.tolist() if has_children else ()))
+    return {name.lstrip("/") for name in names if name}
 
 
 class Decoder:
-    """Made once for an input, from that input's settings."""
+    """Made once for an input, from that input's settings, and used by one thread.
+
+    A ConfigError says that the settings do not suit the type, and what would. `is_own_frame` tells
+    the TF frames that are our own output, and so no detections.
+    """
 
     def __init__(
-        self, type_name: str, config: TrackerConfig, definitions: Definitions | None = None
+        self,
+        type_name: str,
+        config: TrackerConfig,
+        definitions: Definitions | None = None,
+        is_own_frame: Callable[[str], bool] | None = None,
     ) -> None:
-        self.type_name = long_name(type_name)
-        if not is_known(type_name):
-            raise InputError(f"{type_name} is not a type that the tracker knows")
+        self.type_name, kind = long_name(type_name), short_name(type_name)
         self.definitions = DEFINITIONS | (definitions or {})
-        self.can_smooth = self.type_name in inputs.NODE_TYPES
-        self._position_source = config.position_source
+        check_definition(kind, self.definitions)
+        fields = _merged(KNOWN.get(kind, {}), config.fields)
+        self._recipe = Recipe(
+            kind,
+            self.definitions,
+            fields,
+            tuple(config.fields),
+            config.position_source,
+            is_own_frame,
+        )
+        self._codec = _codec(self._recipe)
+        self.can_smooth = self._codec.can_smooth
+        # A bag without definitions does not say which Marker it has.
+        self._older: Codec | None = None
+        if kind.startswith(_MARKER) and self.definitions[_MARKER] == DEFINITIONS[_MARKER]:
+            self._older = _codec(replace(self._recipe, definitions=BEFORE_HUMBLE))
 
-    def decode(self, data: bytes) -> Frame:
-        return inputs.decode(self.type_name, data, self._position_source)
+    def decode(self, data: bytes) -> Frame | None:
+        """The detections in a serialised message, or a MessageError that says why it has none.
+
+        It is None for a TFMessage with no transform that counts.
+        """
+        if data[:2] == BIG_ENDIAN:
+            kind, definitions = self._recipe.kind, self.definitions
+            data = generic.dumps(kind, generic.loads(kind, data, definitions), definitions)
+        try:
+            frame = self._codec.decode(data)
+        except MessageError:
+            if self._older is None:
+                raise
+            frame = self._older.decode(data)
+        if frame is not None and len(frame.frame_id) > MAX_FRAME_ID_LENGTH:
+            raise MessageError(f"the frame_id has more than {MAX_FRAME_ID_LENGTH} characters")
+        return frame
 
     def encode_smoothed(self, tracks: Tracks) -> list[bytes]:
-        return inputs.encode_smoothed(self.type_name, tracks) if self.can_smooth else []
+        """Tracks in the input's type: one message, or one a track where the type holds one body."""
+        return self._codec.encode(tracks) if self.can_smooth else []
+
+
+def _merged(known: Mapping[str, Any], given: Mapping[str, str]) -> dict[str, Any]:
+    """The user's fields over a known type's. Another position takes the rest of the place along."""
+    own = {role: "" if text == _NONE else text for role, text in given.items()}
+    if own.get("items", known.get("items", "")) != known.get("items", ""):
+        return own
+    if "position" in own:
+        return {role: text for role, text in known.items() if role not in _PLACE} | own
+    return {**known, **own}
+
+
+def _codec(recipe: Recipe) -> Codec:
+    kind, fields = recipe.kind, recipe.fields
+    if kind == _CLOUD:
+        if recipe.gave:
+            raise FieldError("fields.* do not apply to a PointCloud2, which has x, y, z and id")
+        return PointCloud()
+    if not (fields.get("position") or fields.get("bbox")):
+        if kind in KNOWN:
+            raise FieldError("fields.position: it must be given with these fields.items")
+        raise FieldError(suggest(kind, recipe.definitions))
+    lists = list(dict.fromkeys(items.strip() for items in fields.get("items", "").split(",")))
+    if len(lists) > 1:
+        return Lists(recipe, [items for items in lists if items])
+    return (Mapped if "position" in recipe.gave else _CODECS.get(kind, Mapped))(recipe, lists[0])

@@ -3,10 +3,28 @@
 import re
 from functools import cache
 
+from augtrack_ros.errors import InputError
+
 Definitions = dict[str, dict[str, str]]
 
 # By the codes of the struct module, which NumPy shares.
-NUMBERS = {"boolean": "?", "uint8": "B", "int32": "i", "uint32": "I", "float": "f", "double": "d"}
+NUMBERS = {
+    "boolean": "?",
+    "octet": "B",
+    "int8": "b",
+    "uint8": "B",
+    "int16": "h",
+    "uint16": "H",
+    "int32": "i",
+    "uint32": "I",
+    "int64": "q",
+    "uint64": "Q",
+    "float": "f",
+    "double": "d",
+}
+MAX_DEPTH = 32  # of types within types
+MAX_VALUES = 100_000  # in a message with one entry in each list; real ones have hundreds
+_NUMBERS_A_VALUE = 256  # of a fixed array, which is passed in one step
 
 _HEADER = {"header": "std_msgs/Header"}
 _TIME = {"sec": "int32", "nanosec": "uint32"}
@@ -140,6 +158,12 @@ DEFINITIONS: Definitions = {
         "mesh_use_embedded_materials": "boolean",
     },
     "visualization_msgs/MarkerArray": {"markers": "sequence<visualization_msgs/Marker>"},
+    # TurtleBot course bags use these without defining them.
+    "landmark_msgs/Landmark": {
+        **dict.fromkeys(("id", "hamming"), "int32"),
+        **dict.fromkeys(("goodness", "decision_margin", "range", "bearing"), "float"),
+    },
+    "landmark_msgs/LandmarkArray": _HEADER | {"landmarks": "sequence<landmark_msgs/Landmark>"},
 }
 
 # ROS 1, and ROS 2 before Humble, had a Marker without textures. Bags still hold it.
@@ -150,6 +174,10 @@ BEFORE_HUMBLE: Definitions = DEFINITIONS | {
         if name not in ("texture_resource", "texture", "uv_coordinates", "mesh_file")
     }
 }
+
+
+class MissingDefinition(InputError):
+    """A type, or one that it uses, is not defined."""
 
 
 def short_name(type_name: str) -> str:
@@ -165,6 +193,48 @@ def long_name(type_name: str) -> str:
 def is_message(kind: str) -> bool:
     """Whether a type that is not an array has fields."""
     return "/" in kind
+
+
+def is_text(kind: str) -> bool:
+    return kind == "string" or (kind.startswith("string<") and kind.endswith(">"))
+
+
+def members(kind: str, definitions: Definitions) -> dict[str, str]:
+    """The fields of a type, as they are sent. ROS adds one to a type that has none."""
+    if kind.startswith("wstring"):
+        return {"characters": "sequence<uint32>"}
+    return definitions[kind] or {"structure_needs_at_least_one_member": "uint8"}
+
+
+def check_definition(kind: str, definitions: Definitions) -> None:
+    """Refuse a type that is not wholly defined, or that no walk could get through."""
+    measured: dict[str, tuple[int, int]] = {}
+
+    def measure(part: str, within: tuple[str, ...]) -> tuple[int, int]:
+        """The depth of a type, and its number of values."""
+        element, length = split_array(part)
+        if element is not None:
+            if length == 0 or split_array(element)[0] is not None:
+                raise InputError(f"{within[-1]} has a field of type {part}, which ROS 2 does not")
+            depth, values = measure(element, within)
+            return depth, 1 + values * (length or 1) // (_NUMBERS_A_VALUE if not depth else 1)
+        if part in NUMBERS:
+            return 0, 1
+        if is_text(part) or part.startswith("wstring"):
+            return 1, 1
+        if part in within:
+            raise InputError(f"the definition of {part} refers to itself")
+        if part not in definitions:
+            raise MissingDefinition(f"there is no definition of {long_name(part)}")
+        if part not in measured and len(within) < MAX_DEPTH:
+            parts = [measure(each, (*within, part)) for each in members(part, definitions).values()]
+            measured[part] = 1 + max(parts)[0], sum(values for _, values in parts)
+        if part not in measured or len(within) + measured[part][0] > MAX_DEPTH:
+            raise InputError(f"the definition of {kind} nests more than {MAX_DEPTH} types deep")
+        return measured[part]
+
+    if measure(kind, ())[1] > MAX_VALUES:
+        raise InputError(f"the definition of {kind} has more than {MAX_VALUES} values")
 
 
 @cache

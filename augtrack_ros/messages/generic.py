@@ -4,18 +4,48 @@ import struct
 from typing import Any
 
 from augtrack_ros.messages.cdr import Reader, Writer
-from augtrack_ros.messages.definitions import DEFINITIONS, NUMBERS, Definitions, split_array
+from augtrack_ros.messages.definitions import (
+    DEFINITIONS,
+    NUMBERS,
+    Definitions,
+    is_text,
+    members,
+    split_array,
+)
 
 
-def read(reader: Reader, kind: str, definitions: Definitions = DEFINITIONS) -> Any:
-    """The next value of type `kind`. An array of uint8 comes as bytes."""
+def loads(kind: str, data: bytes, definitions: Definitions = DEFINITIONS) -> Any:
+    """A message in either byte order. An array of uint8 comes as bytes."""
+    reader = Reader(data)
+    message = _read(reader, kind, definitions)
+    reader.finish()
+    return message
+
+
+def dumps(kind: str, message: Any, definitions: Definitions = DEFINITIONS) -> bytes:
+    """A message in the form that `loads` gives. Whatever it leaves out is zero or empty."""
+    return _write(Writer(), kind, message, definitions).finish()
+
+
+def blank(kind: str) -> Any:
+    """What `dumps` writes for a value that is left out."""
+    element, length = split_array(kind)
+    if element is not None:
+        return [blank(element)] * (length or 0)
+    if kind in NUMBERS or is_text(kind):
+        return 0 if kind in NUMBERS else ""
+    return {"w": 1.0} if kind == "geometry_msgs/Quaternion" else {}
+
+
+def _read(reader: Reader, kind: str, definitions: Definitions) -> Any:
     if kind in NUMBERS:
         return reader.number(NUMBERS[kind])
-    if kind == "string":
+    if is_text(kind):
         return reader.text()
     element, length = split_array(kind)
     if element is None:
-        return {name: read(reader, part, definitions) for name, part in definitions[kind].items()}
+        fields = members(kind, definitions)
+        return {name: _read(reader, part, definitions) for name, part in fields.items()}
     count = reader.count() if length is None else length
     if element == "uint8":
         return bytes(reader.take(count))
@@ -23,19 +53,20 @@ def read(reader: Reader, kind: str, definitions: Definitions = DEFINITIONS) -> A
         size = struct.calcsize(NUMBERS[element])
         layout = f"{reader.order}{count}{NUMBERS[element]}"
         return list(struct.unpack(layout, reader.take(count * size, size)))
-    return [read(reader, element, definitions) for _ in range(count)]
+    return [_read(reader, element, definitions) for _ in range(count)]
 
 
-def write(writer: Writer, kind: str, value: Any) -> Writer:
-    """Append `value`, in the form that `read` gives."""
+def _write(writer: Writer, kind: str, value: Any, definitions: Definitions) -> Writer:
+    if value is None:
+        value = blank(kind)
     if kind in NUMBERS:
         return writer.numbers(NUMBERS[kind], value)
-    if kind == "string":
+    if is_text(kind):
         return writer.text(value)
     element, length = split_array(kind)
     if element is None:
-        for name, part in DEFINITIONS[kind].items():
-            write(writer, part, value[name])
+        for name, part in members(kind, definitions).items():
+            _write(writer, part, value.get(name), definitions)
         return writer
     if length is None:
         writer.count(len(value))
@@ -44,16 +75,5 @@ def write(writer: Writer, kind: str, value: Any) -> Writer:
     if element in NUMBERS:
         return writer.numbers(NUMBERS[element], *value)
     for item in value:
-        write(writer, element, item)
+        _write(writer, element, item, definitions)
     return writer
-
-
-def loads(kind: str, data: bytes, definitions: Definitions = DEFINITIONS) -> Any:
-    reader = Reader(data)
-    message = read(reader, kind, definitions)
-    reader.finish()
-    return message
-
-
-def dumps(kind: str, message: Any) -> bytes:
-    return write(Writer(), kind, message).finish()

@@ -10,6 +10,7 @@ from augtrack_ros.errors import InputError
 from augtrack_ros.messages.definitions import (
     DEFINITIONS,
     Definitions,
+    MissingDefinition,
     is_message,
     long_name,
     short_name,
@@ -24,10 +25,6 @@ _MSG_NAMES = {"boolean": "bool", "octet": "byte", "float": "float32", "double": 
 _RCLPY_NAMES = {theirs: ours for ours, theirs in _MSG_NAMES.items()} | {"char": "uint8"}
 
 
-class MissingDefinition(InputError):
-    """A type's definition is nowhere to be had."""
-
-
 def message_class(type_name: str) -> Any:
     """The installed class of a type, or an InputError that says what to install."""
     package, _, name = short_name(type_name).partition("/")
@@ -39,7 +36,7 @@ def message_class(type_name: str) -> Any:
                 return found
     except (ImportError, AttributeError):
         pass
-    raise InputError(
+    raise MissingDefinition(
         f"{long_name(type_name)} is not installed; install or build the ROS package {package} (if "
         f"it is released: sudo apt install ros-$ROS_DISTRO-{package.replace('_', '-')}) and "
         "source it"

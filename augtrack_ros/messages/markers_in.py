@@ -1,83 +1,82 @@
-"""visualization_msgs Marker and MarkerArray as detections, for bags that hold nothing better."""
+"""visualization_msgs Marker and MarkerArray as detections, for sources that give nothing better."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from augtrack_ros.messages import generic
-from augtrack_ros.messages.cdr import MessageError, Reader, check_count
-from augtrack_ros.messages.columns import rotation_matrices
-from augtrack_ros.messages.definitions import BEFORE_HUMBLE, DEFINITIONS
-from augtrack_ros.messages.markers_out import Action, Shape
-from augtrack_ros.tracking.frame import NANOSECONDS, Frame
+from augtrack_ros.messages.cdr import check_count
+from augtrack_ros.messages.layout import Layout
+from augtrack_ros.messages.mapped import Mapped, Recipe, Source
+from augtrack_ros.messages.markers_out import Shape
+from augtrack_ros.messages.walk import Walk
+from augtrack_ros.tracking.frame import Frame, Tracks
 
-_SOLIDS = (Shape.CUBE, Shape.SPHERE, Shape.CYLINDER, Shape.MESH_RESOURCE)
-_LISTS = (Shape.CUBE_LIST, Shape.SPHERE_LIST, Shape.POINTS)
-_LABELS = (Shape.ARROW, Shape.TEXT_VIEW_FACING)
+_SOLIDS = {Shape.CUBE, Shape.SPHERE, Shape.CYLINDER, Shape.MESH_RESOURCE}
+_LISTS = {Shape.CUBE_LIST, Shape.SPHERE_LIST, Shape.POINTS}
+_LABELS = {Shape.ARROW, Shape.TEXT_VIEW_FACING}
 
 
 @dataclass(frozen=True)
-class MarkerInput:
+class _Spread:
+    """The payload of a frame in which lists have become their points."""
+
+    source: Source
+    items: np.ndarray  # of each row, or -1 for a point; one more -1 follows, for no row
+
+
+class MarkerInput(Mapped):
     """A solid shape is a detection with the id `ns/id`, and each point of a list is one with none.
 
     Arrows and texts count only in a message without those, since they mostly adorn them. Lines
-    never count. The first marker that counts gives the stamp and the frame, and markers in other
-    frames are left out.
+    never count.
     """
 
-    kind: str
+    def decode(self, data: bytes) -> Frame | None:
+        frame, walk = super().decode(data), self._walk
+        is_list = [shape in _LISTS for shape in walk.integers(self._shape).tolist()]
+        if frame is None or not any(is_list):
+            return frame
+        counts = np.where(is_list, walk.integers(self._points), 1)
+        check_count(int(counts.sum()))
+        items, ends = np.repeat(np.arange(len(counts)), counts), np.cumsum(counts)
+        turns, firsts = walk.numbers(self._turn), walk.offsets(self._first_point)
+        for name in "positions", "ids", "orientations", "sizes", "classes", "scores":
+            if (column := getattr(frame, name)) is not None:
+                setattr(frame, name, column[items])
+        for item in np.flatnonzero(is_list * counts):
+            rows = slice(ends[item] - counts[item], ends[item])
+            points = np.frombuffer(walk.raw, "<f8", 3 * counts[item], firsts[item]).reshape(-1, 3)
+            with np.errstate(all="ignore"):  # what is not finite becomes a miss
+                frame.positions[rows] += _turned(points, turns[item])
+            items[rows] = -1
+        if frame.ids is not None:
+            frame.ids = np.where(items < 0, "", frame.ids.astype(str)).astype(object)
+        frame.payload = _Spread(frame.payload, np.append(items, -1))
+        return frame
 
-    def decode(self, reader: Reader, position_source: str) -> Frame:
-        message = self._read(reader)
-        markers = message.get("markers", [message])
-        added = [marker for marker in markers if marker["action"] == Action.ADD]
-        bodies = [marker for marker in added if marker["type"] in _SOLIDS + _LISTS] or [
-            marker for marker in added if marker["type"] in _LABELS and not marker["points"]
-        ]
-        stamp, frame_id = 0, ""
-        if markers:
-            header = (bodies or added or markers)[0]["header"]
-            stamp = header["stamp"]["sec"] * NANOSECONDS + header["stamp"]["nanosec"]
-            frame_id = header["frame_id"]
-        ids: list[str] = []
-        blocks = [np.empty((0, 10))]
-        for marker in bodies:
-            if marker["header"]["frame_id"] == frame_id:
-                blocks.append(_rows(marker))
-                ids += [_id(marker)] * len(blocks[-1])
-        check_count(len(ids))
-        rows = np.vstack(blocks)
-        positions, orientations, sizes = rows[:, :3], rows[:, 3:7], rows[:, 7:]
-        return Frame(
-            stamp, positions, np.array(ids, object), orientations, sizes, frame_id=frame_id
+    def encode(self, tracks: Tracks) -> list[bytes]:
+        if tracks.source is not None and isinstance(spread := tracks.source.payload, _Spread):
+            source = replace(tracks.source, payload=spread.source)
+            tracks = replace(tracks, detections=spread.items[tracks.detections], source=source)
+        return super().encode(tracks)
+
+    def _bind_more(self, layout: Layout, recipe: Recipe) -> None:
+        paths = "type", "points", "points[0].x", *(f"pose.orientation.{axis}" for axis in "xyzw")
+        self._shape, self._points, self._first_point, *turn = map(
+            layout.slot, map(layout.find, paths)
         )
+        self._turn = tuple(turn)
 
-    def _read(self, reader: Reader) -> Any:
-        try:
-            message = generic.read(reader, self.kind, DEFINITIONS)
-            reader.finish()
-        except MessageError:
-            reader.at = 0
-            message = generic.read(reader, self.kind, BEFORE_HUMBLE)
-        return message
-
-
-def _id(marker: dict[str, Any]) -> str:
-    if marker["type"] in _LISTS:
-        return ""
-    return f"{marker['ns']}/{marker['id']}" if marker["ns"] else str(marker["id"])
+    def _chosen(self, walk: Walk) -> np.ndarray | None:
+        kept = super()._chosen(walk)
+        items = range(walk.count) if kept is None else kept.tolist()
+        shapes, points = walk.integers(self._shape).tolist(), walk.integers(self._points)
+        bodies = [item for item in items if shapes[item] in _SOLIDS or shapes[item] in _LISTS]
+        labels = (item for item in items if shapes[item] in _LABELS and not points[item])
+        return np.array(bodies or list(labels), np.int64)
 
 
-def _rows(marker: dict[str, Any]) -> np.ndarray:
-    """Position, orientation and size of each detection in a marker."""
-    parts = (marker["pose"]["position"], marker["pose"]["orientation"], marker["scale"])
-    rows = np.array([[value for part in parts for value in part.values()]])
-    if marker["type"] not in _LISTS:
-        return rows
-    points = np.array([list(point.values()) for point in marker["points"]]).reshape(-1, 3)
-    with np.errstate(all="ignore"):  # what is not finite becomes a miss
-        turn = rows[:, 3:7] / (np.linalg.norm(rows[0, 3:7]) or 1.0)
-        rows = np.repeat(rows, len(points), axis=0)
-        rows[:, :3] += points @ rotation_matrices(turn)[0].T
-    return rows
+def _turned(points: np.ndarray, quaternion: np.ndarray) -> np.ndarray:
+    *axis, w = quaternion / (np.linalg.norm(quaternion) or 1.0)
+    twice = 2 * np.cross(axis, points)
+    return points + w * twice + np.cross(axis, twice)

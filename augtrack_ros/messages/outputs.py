@@ -1,13 +1,24 @@
 """The node's outputs, and the detections that `augtrack play` publishes, as serialised messages."""
 
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
-from augtrack_ros.messages import cloud, columns, geometry
-from augtrack_ros.messages.cdr import MessageError, pack_id
+from augtrack_ros.config import TrackerConfig
+from augtrack_ros.messages import cloud, columns
+from augtrack_ros.messages.cdr import (
+    PREAMBLE,
+    MessageError,
+    Writer,
+    pack_header,
+    pack_id,
+    pack_length,
+    padded,
+)
 from augtrack_ros.messages.cloud import encode_cloud
-from augtrack_ros.messages.inputs import encode_smoothed
+from augtrack_ros.messages.decoder import Decoder
+from augtrack_ros.messages.geometry import encode_odometry
 from augtrack_ros.messages.markers_out import Markers
 from augtrack_ros.messages.tf import encode_tf
 from augtrack_ros.tracking.frame import NANOSECONDS, Frame, Tracks
@@ -22,15 +33,19 @@ __all__ = [
     "encode_tracks",
 ]
 
+_NOTHING = bytes(4)  # the padding between a length and doubles, or an empty list
+
 
 def encode_tracks(tracks: Tracks) -> bytes:
     """A sensor_msgs/MultiDOFJointState: ids, poses and twists, all in the header's frame."""
-    count = len(tracks)
-    writer = columns.begin(tracks)
-    writer.count(count).put(b"".join(map(pack_id, tracks.ids.tolist())))
-    writer.count(count).doubles(columns.poses(tracks))
-    writer.count(count).doubles(columns.twists(tracks))
-    return writer.count(0).finish()
+    # The one output that is always wanted, so it is joined with no Writer.
+    ids, header = tracks.ids.tolist(), pack_header(*columns.header(tracks))
+    count = pack_length(len(ids))
+    opening = b"".join([padded(header, 4), count, *map(pack_id, ids), count])
+    if not ids:
+        return PREAMBLE + opening + count + count
+    poses, twists = columns.poses(tracks).tobytes(), columns.twists(tracks).tobytes()
+    return b"".join([PREAMBLE, padded(opening, 8), poses, count, _NOTHING, twists, _NOTHING])
 
 
 def encode_predictions(steps: Sequence[Tracks]) -> bytes:
@@ -39,18 +54,13 @@ def encode_predictions(steps: Sequence[Tracks]) -> bytes:
     Every step has the same rows. The header is the first step's, and times count from there.
     """
     first, count = steps[0], len(steps[0])
-    writer = columns.begin(first)
+    writer = Writer().header(*columns.header(first))
     writer.count(count).put(b"".join(map(pack_id, first.ids.tolist()))).count(len(steps))
     for step in steps:
         writer.count(count).doubles(columns.poses(step))
         writer.count(count).doubles(columns.twists(step)).count(0)
         writer.numbers("i", *divmod((step.stamp or 0) - (first.stamp or 0), NANOSECONDS))
     return writer.finish()
-
-
-def encode_odometry(tracks: Tracks) -> list[bytes]:
-    """A nav_msgs/Odometry for each track. Its id is the child frame, in which the twist is."""
-    return geometry.ODOMETRY.encode(tracks)
 
 
 def encode_detections(type_name: str, frame: Frame) -> bytes:
@@ -79,7 +89,12 @@ def encode_detections(type_name: str, frame: Frame) -> bytes:
         scores=frame.scores,
         source=Frame(frame.stamp, frame.positions, frame_id=frame.frame_id),
     )
-    messages = encode_smoothed(type_name, as_tracks)
+    messages = _decoder(type_name).encode_smoothed(as_tracks)
     if len(messages) != 1:
         raise MessageError(f"{type_name} holds one detection a message, and a frame has {count}")
     return messages[0]
+
+
+@cache
+def _decoder(type_name: str) -> Decoder:
+    return Decoder(type_name, TrackerConfig())

@@ -1,62 +1,80 @@
-"""tf2_msgs/TFMessage: a bag's transforms as detections, and tracks as frames."""
+"""tf2_msgs/TFMessage: its transforms as they are or as detections, and tracks as frames."""
 
 import re
+import threading
 from collections.abc import Sequence
-from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
-from augtrack_ros.messages import columns
-from augtrack_ros.messages.cdr import Reader, Writer, check_count, pack_header
-from augtrack_ros.tracking.frame import Frame, Tracks
+from augtrack_ros.messages import columns, generic
+from augtrack_ros.messages.cdr import BIG_ENDIAN, Writer, pack_header
+from augtrack_ros.messages.definitions import DEFINITIONS
+from augtrack_ros.messages.layout import Layout
+from augtrack_ros.messages.mapped import Mapped, Recipe
+from augtrack_ros.messages.walk import Walk
+from augtrack_ros.tracking.frame import NANOSECONDS, Frame, Tracks
 
+_KIND = "tf2_msgs/TFMessage"
 # An underscore before an x is escaped too, or an id could spell another one's escape.
 _NOT_FOR_FRAMES = re.compile(r"[^A-Za-z0-9_]|_(?=x)")
 
-
-@dataclass(frozen=True)
-class Headers:
-    """A frame's payload where each row came with a header of its own."""
-
-    stamps: list[int]
-    frame_ids: list[str]
+Transform = tuple[str, str, int, tuple[float, ...]]
 
 
-def decode(reader: Reader, position_source: str) -> Frame:
-    """A row for each transform, with its child as its id and the first one's stamp.
+class Transforms(Mapped):
+    """A detection for each transform, with its child as its id."""
 
-    Each row is in its own parent's coordinates, so the frame as a whole names none.
-    """
-    headers, children, rows = Headers([], []), [], [np.empty((0, 7))]
-    for _ in range(check_count(reader.count())):
-        stamp, parent = reader.header()
-        headers.stamps.append(stamp)
-        headers.frame_ids.append(parent)
-        children.append(reader.text())
-        rows.append(reader.doubles(1, 7))
-    poses = np.vstack(rows)
-    stamp = headers.stamps[0] if children else 0
-    return Frame(stamp, poses[:, :3], np.array(children, object), poses[:, 3:], payload=headers)
+    def decode(self, data: bytes) -> Frame | None:
+        """None if no transform counts: on a topic that many share, that is no frame at all."""
+        frame = super().decode(data)
+        return frame if self._walk.count else None
+
+    def _bind_more(self, layout: Layout, recipe: Recipe) -> None:
+        self._child, self._is_own = layout.slot(layout.find("child_frame_id")), recipe.is_own_frame
+
+    def _chosen(self, walk: Walk) -> np.ndarray | None:
+        kept = super()._chosen(walk)
+        if self._is_own is None:
+            return kept
+        children = walk.strings(self._child).tolist()
+        items = range(walk.count) if kept is None else kept.tolist()
+        return np.array([i for i in items if not self._is_own(children[i])], np.int64)
 
 
-def read_transforms(data: bytes) -> list[tuple[str, str, int, tuple[float, ...]]]:
+class _Reading(threading.local):
+    """A walk holds its last message, so each thread has its own."""
+
+    def __init__(self) -> None:
+        layout = Layout(_KIND, DEFINITIONS, "transforms")
+        paths = ["header.frame_id", "child_frame_id", "header.stamp.sec", "header.stamp.nanosec"]
+        paths += [f"transform.translation.{axis}" for axis in "xyz"]
+        paths += [f"transform.rotation.{axis}" for axis in "xyzw"]
+        self.slots = tuple(layout.slot(layout.find(path)) for path in paths)
+        self.walk = layout.walk()
+
+
+_reading = _Reading()
+
+
+def read_transforms(data: bytes) -> list[Transform]:
     """The parent, child, stamp and pose (x, y, z, qx, qy, qz, qw) of each transform."""
-    reader, rows = Reader(data), []
-    for _ in range(check_count(reader.count())):
-        stamp, parent = reader.header()
-        rows.append((parent, reader.text(), stamp, tuple(reader.doubles(1, 7)[0].tolist())))
-    reader.finish()
-    return rows
+    if data[:2] == BIG_ENDIAN:
+        data = generic.dumps(_KIND, generic.loads(_KIND, data))
+    walk = _reading.walk
+    walk.read(data)
+    return [(r[0], r[1], r[2] * NANOSECONDS + r[3], r[4:]) for r in walk.tuples(_reading.slots)]
 
 
-def encode_transforms(links: Sequence[tuple[str, str, int, Sequence[float]]]) -> bytes:
-    """The inverse of `read_transforms`."""
-    writer = Writer().count(len(links))
-    for parent, child, stamp, pose in links:
-        writer.put(pack_header(stamp, parent), 4).text(child).numbers("d", *pose)
+def encode_transforms(rows: Sequence[tuple[str, str, int, Sequence[float]]]) -> bytes:
+    """The message that `read_transforms` reads as `rows`."""
+    writer = Writer().count(len(rows))
+    for parent, child, stamp, pose in rows:
+        writer.header(stamp, parent).text(child).numbers("d", *pose)
     return writer.finish()
 
 
+@lru_cache(maxsize=16384)
 def frame_name(track_id: int | str, prefix: str = "") -> str:
     """A valid TF frame that no other id maps to: `track_7`, or `track_a_x20_b` for "a b"."""
     escaped = _NOT_FOR_FRAMES.sub(lambda match: f"_x{ord(match[0]):x}_", str(track_id))

@@ -12,7 +12,6 @@ from augtrack_ros.errors import ConfigError
 from augtrack_ros.messages.cdr import MessageError
 from augtrack_ros.node.drops import Drops
 from augtrack_ros.node.listener import Listener
-from augtrack_ros.node.outputs import TF_TYPE
 from augtrack_ros.node.polling import PolledClock
 from augtrack_ros.node.qos import QosOverrides
 from augtrack_ros.node.source import TOPIC, Source, fixed_decoder
@@ -60,7 +59,15 @@ class Inputs:
     def open(self, config: TrackerConfig) -> None:
         check_inputs(self._node, config)
         self.sources = [
-            Source(self._node, self._qos, topic, number, config.for_input(number), self._drops)
+            Source(
+                self._node,
+                self._qos,
+                topic,
+                number,
+                config.for_input(number),
+                self._drops,
+                self._is_own,
+            )
             for number, topic in enumerate(input_topics(config), 1)
         ]
         self.configure(config)
@@ -125,8 +132,7 @@ class Inputs:
         except MessageError as error:
             self._drops.add("malformed_message", 1, str(error), source.topic)
             return None
-        children = frame.ids if source.type_name == TF_TYPE else None
-        if children is not None and all(map(self._is_own, children)):
+        if frame is None:
             return None
         frame.arrival = self._clock.now() if self._clock.simulated else arrival
         if len(self.sources) > 1:

@@ -1,6 +1,7 @@
 """One input topic: finds its publishers' type and QoS, and turns what they send into frames."""
 
 import logging
+from collections.abc import Callable
 from typing import Any
 
 from rclpy.node import Node
@@ -33,6 +34,7 @@ class Source:
         number: int,
         config: TrackerConfig,
         drops: Drops,
+        is_own_frame: Callable[[str], bool],
     ) -> None:
         self.topic = node.resolve_topic_name(topic)
         self.number = number
@@ -46,10 +48,11 @@ class Source:
         self.problem = ""  # why a publisher that is there cannot be heard
         self._node = node
         self._qos = qos
+        self._is_own_frame = is_own_frame
         self._name = topic  # before remapping, which must not be applied twice
         self._refused: dict[str, str] = {}  # by type, why it cannot be read with these settings
         self._fixed_type = ""
-        if (decoder := fixed_decoder(config)) is not None:
+        if (decoder := fixed_decoder(config, is_own_frame)) is not None:
             self._fixed_type = decoder.type_name
             self._subscribe(decoder, self._profile(ReliabilityPolicy.RELIABLE))
 
@@ -125,7 +128,7 @@ class Source:
     def _decoder(self, type_name: str) -> Decoder:
         if type_name not in self._refused:
             try:
-                return Decoder(type_name, self.config, installed(type_name))
+                return Decoder(type_name, self.config, installed(type_name), self._is_own_frame)
             except InputError as error:
                 self._refused[type_name] = f"{self.topic} carries {type_name}: {error}"
         raise InputError(self._refused[type_name])
@@ -153,12 +156,14 @@ class Source:
         self.backlog.forget_publisher()
 
 
-def fixed_decoder(config: TrackerConfig) -> Decoder | None:
+def fixed_decoder(
+    config: TrackerConfig, is_own_frame: Callable[[str], bool] | None = None
+) -> Decoder | None:
     """The decoder of an input whose type is given, or an InputError that says why there is none."""
     if config.input_type == "auto":
         return None
     type_name = full_type_name(config.input_type)
     try:
-        return Decoder(type_name, config, installed(type_name))
+        return Decoder(type_name, config, installed(type_name), is_own_frame)
     except InputError as error:
         raise InputError(f"input_type: {error}") from error

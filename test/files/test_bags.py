@@ -6,13 +6,13 @@ import pytest
 from augtrack_ros.config import TrackerConfig
 from augtrack_ros.files.reading import read_source
 from augtrack_ros.files.source import ReadOptions
-from augtrack_ros.messages.inputs import BAG_TYPES
 from test.files.bags import POSE, TF, content, refusal, walk
 from test.files.rows import rows
+from test.messages.support import STANDARD_TYPES
 
 
 @pytest.mark.parametrize("storage", ["MCAP", "SQLITE3", "ROS1"])
-@pytest.mark.parametrize("type_name", BAG_TYPES)
+@pytest.mark.parametrize("type_name", STANDARD_TYPES)
 def test_every_type_is_read_from_every_storage(record, type_name, storage):
     source = read_source(record(walk(type_name), storage))
     assert [(row[0], *row[2:4]) for row in rows(source)] == [(5, 1, 2), (6, 2, 2)]

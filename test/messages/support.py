@@ -1,17 +1,42 @@
 """Tracks to encode, and rclpy's own serialiser as the reference."""
 
+from functools import cache
 from importlib import import_module
 
 import numpy as np
 import pytest
 from hypothesis import strategies as st
 
+from augtrack_ros.config import TrackerConfig
+from augtrack_ros.messages.decoder import Decoder, known_types
+from augtrack_ros.messages.definitions import DEFINITIONS, short_name
 from augtrack_ros.tracking.frame import Frame, Tracks
 
 STAMP = 1_700_000_000_123_456_789
 
 texts = st.text(st.characters(min_codepoint=1, blacklist_categories=["Cs"]), max_size=9)
 numbers = st.floats(-1e7, 1e7)
+
+
+STANDARD_TYPES = [
+    name for name in known_types() if short_name(name) in DEFINITIONS and "landmark" not in name
+]
+_last_used = {}
+
+
+@cache
+def _decoder(type_name, position_source):
+    return Decoder(type_name, TrackerConfig(position_source=position_source))
+
+
+def decode(type_name, data, position_source="auto"):
+    _last_used[type_name] = _decoder(type_name, position_source)
+    return _last_used[type_name].decode(data)
+
+
+def encode_smoothed(type_name, tracks):
+    """By the decoder that last read this type."""
+    return _last_used.get(type_name, _decoder(type_name, "auto")).encode_smoothed(tracks)
 
 
 def ros(type_name):
@@ -75,3 +100,41 @@ def make_tracks(ids, positions, source=None, frame=0, **columns):
 
 def yaw(angle):
     return [0.0, 0.0, np.sin(angle / 2), np.cos(angle / 2)]
+
+
+def nested(values):
+    """Nested dicts from values by dotted path."""
+    message = {}
+    for path, value in values.items():
+        *holders, name = path.split(".")
+        holder = message
+        for each in holders:
+            holder[each] = dict(holder.get(each, {}))
+            holder = holder[each]
+        holder[name] = value
+    return message
+
+
+def flat(value, path=""):
+    """Every value of a message, by its path."""
+    if isinstance(value, dict | list):
+        parts = value.items() if isinstance(value, dict) else enumerate(value)
+        return {k: v for name, part in parts for k, v in flat(part, f"{path}.{name}").items()}
+    return {path[1:]: value}
+
+
+def tracks_of(frame, ids=None, shift=0.0, coasting=False):
+    """A track for each detection of a frame, moved by `shift`."""
+    count = len(frame.positions)
+    columns = {
+        name: getattr(frame, name) for name in ("orientations", "sizes", "classes", "scores")
+    }
+    tracks = make_tracks(
+        np.arange(count) if ids is None else ids,
+        frame.positions + shift,
+        frame,
+        detections=np.full(count, -1) if coasting else np.arange(count),
+        **{name: column for name, column in columns.items() if column is not None},
+    )
+    tracks.stamp = frame.stamp
+    return tracks

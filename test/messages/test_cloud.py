@@ -5,11 +5,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from augtrack_ros.messages.inputs import MessageError, decode, encode_smoothed
+from augtrack_ros.messages.cdr import MessageError
 from augtrack_ros.messages.outputs import encode_cloud, encode_detections
 from augtrack_ros.tracking.frame import Frame
 from test.messages.support import (
     STAMP,
+    decode,
+    encode_smoothed,
     header_of,
     make_tracks,
     parse,

@@ -5,9 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from augtrack_ros.messages.inputs import decode, encode_smoothed, owned_frames
+from augtrack_ros.messages.decoder import owned_frames
 from test.messages.support import (
     STAMP,
+    decode,
+    encode_smoothed,
     get,
     header_of,
     make_tracks,

@@ -1,6 +1,7 @@
 """What holds for every input type, checked against rosbags, which needs no ROS."""
 
 import struct
+from itertools import compress
 
 import numpy as np
 import pytest
@@ -9,11 +10,12 @@ from hypothesis import strategies as st
 
 from augtrack_ros.errors import InputError
 from augtrack_ros.messages import generic
+from augtrack_ros.messages.cdr import MessageError
 from augtrack_ros.messages.definitions import BEFORE_HUMBLE, DEFINITIONS, short_name
-from augtrack_ros.messages.inputs import BAG_TYPES, NODE_TYPES, MessageError, decode
 from augtrack_ros.messages.outputs import Markers, encode_detections, encode_tf
+from augtrack_ros.messages.tf import read_transforms
 from augtrack_ros.tracking.frame import Frame
-from test.messages.support import STAMP, make_tracks
+from test.messages.support import STAMP, STANDARD_TYPES, decode, make_tracks
 
 MARKERS = "visualization_msgs/msg/MarkerArray"
 FLAT = "vision_msgs/msg/Detection2DArray"
@@ -23,7 +25,7 @@ def example(type_name):
     many = type_name.endswith(("Array", "Cloud2", "TFMessage"))
     ids = np.array(["first", "2"][: 1 + many], object)
     positions = np.arange(3.0 * len(ids)).reshape(-1, 3) + 1.1
-    if type_name in NODE_TYPES:
+    if not ("Marker" in type_name or "TF" in type_name):
         return encode_detections(type_name, Frame(STAMP, positions, ids, classes=ids, frame_id="m"))
     tracks = make_tracks(ids, positions)
     if "Marker" not in type_name:
@@ -50,7 +52,9 @@ def assert_same(frame, expected):
 
 
 # A lone Marker, cut among its textures, can be a whole Marker of the older definition.
-@pytest.mark.parametrize("type_name", [name for name in BAG_TYPES if not name.endswith("Marker")])
+@pytest.mark.parametrize(
+    "type_name", [name for name in STANDARD_TYPES if not name.endswith("Marker")]
+)
 def test_a_message_cut_anywhere_is_refused(type_name):
     data = example(type_name)
     for length in range(0, len(data), 1 + len(data) // 1000):
@@ -58,7 +62,7 @@ def test_a_message_cut_anywhere_is_refused(type_name):
             decode(type_name, data[:length])
 
 
-@pytest.mark.parametrize("type_name", BAG_TYPES)
+@pytest.mark.parametrize("type_name", STANDARD_TYPES)
 def test_padding_at_the_end_is_allowed_and_more_is_refused(type_name):
     data = example(type_name)
     assert_same(decode(type_name, data + b"\xff" * 3), decode(type_name, data))
@@ -66,7 +70,7 @@ def test_padding_at_the_end_is_allowed_and_more_is_refused(type_name):
         decode(type_name, data + bytes(24))
 
 
-@pytest.mark.parametrize("type_name", BAG_TYPES)
+@pytest.mark.parametrize("type_name", STANDARD_TYPES)
 @pytest.mark.filterwarnings("error")
 @given(choices=st.data())
 def test_damage_is_refused_or_read_as_a_plain_parser_would(type_name, choices):
@@ -97,7 +101,7 @@ def test_every_lying_length_in_a_detection_array_is_refused(type_name):
                 )
 
 
-@pytest.mark.parametrize("type_name", BAG_TYPES)
+@pytest.mark.parametrize("type_name", STANDARD_TYPES)
 def test_big_endian_gives_the_same_frame(type_name):
     store, data = rosbags_store(), example(type_name)
     message = store.deserialize_cdr(data, type_name)
@@ -145,8 +149,8 @@ def test_another_encoding_is_refused_by_name():
         decode(FLAT, b"\0\x07" + example(FLAT)[2:])
 
 
-def test_an_unsupported_type_lists_the_supported_ones():
-    with pytest.raises(InputError, match="std_msgs/msg/String is not .* geometry_msgs/msg/Pose"):
+def test_a_type_that_is_not_defined_is_refused():
+    with pytest.raises(InputError, match="no definition of std_msgs/msg/String"):
         decode("std_msgs/msg/String", b"")
 
 
@@ -165,11 +169,17 @@ def test_what_other_programs_serialised_is_read_as_rosbags_reads_it(data, name):
 
     compared = 0
     with AnyReader([data / "bags" / name], default_typestore=store) as bag:
-        usable = [each for each in bag.connections if each.msgtype in BAG_TYPES]
+        usable = [each for each in bag.connections if each.msgtype in STANDARD_TYPES]
         for connection, _, raw in bag.messages(usable):
             frame = decode(connection.msgtype, raw)
             if not connection.msgtype.endswith(("Cloud2", "Marker", "MarkerArray")):
-                expected = places(bag.deserialize(raw, connection.msgtype))
-                assert frame.positions.tolist() == [[p.x, p.y, p.z] for p in expected]
+                expected = places(message := bag.deserialize(raw, connection.msgtype))
+                read = frame.positions.tolist() if frame else []
+                if hasattr(message, "transforms"):
+                    rows = read_transforms(raw)
+                    assert [row[3][:3] for row in rows] == [(p.x, p.y, p.z) for p in expected]
+                    same = [row[0] == rows[0][0] for row in rows]
+                    expected = list(compress(expected, same))
+                assert read == [[p.x, p.y, p.z] for p in expected]
                 compared += 1
     assert compared > 10

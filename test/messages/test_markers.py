@@ -3,10 +3,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from augtrack_ros.messages.inputs import decode
 from augtrack_ros.messages.markers_out import MAX_SHOWN, TRAIL_LENGTH, Markers
 from test.messages.support import (
     STAMP,
+    decode,
     get,
     header_of,
     make_tracks,

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
-from augtrack_ros.messages.inputs import MessageError, decode
+from augtrack_ros.messages.cdr import MessageError
 from augtrack_ros.messages.outputs import (
     encode_detections,
     encode_odometry,
@@ -15,7 +15,7 @@ from augtrack_ros.messages.outputs import (
 )
 from augtrack_ros.messages.tf import frame_name
 from augtrack_ros.tracking.frame import Frame
-from test.messages.support import STAMP, get, header_of, make_tracks, parse, texts, yaw
+from test.messages.support import STAMP, decode, get, header_of, make_tracks, parse, texts, yaw
 
 TRACKS, ODOMETRY, TF = "sensor_msgs/MultiDOFJointState", "nav_msgs/Odometry", "tf2_msgs/TFMessage"
 

@@ -3,9 +3,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from augtrack_ros.messages.inputs import decode, encode_smoothed
 from test.messages.support import (
     STAMP,
+    decode,
+    encode_smoothed,
     get,
     header_of,
     make_tracks,

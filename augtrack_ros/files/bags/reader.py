@@ -71,7 +71,8 @@ class _Detections:
         self._frames: list[Frame] = []
 
     def add(self, data: bytes, recorded: int) -> None:
-        frame = self._decoder.decode(data)
+        if (frame := self._decoder.decode(data)) is None:
+            return
         frame.arrival = recorded
         if not self._keep_payloads:
             frame.payload = None

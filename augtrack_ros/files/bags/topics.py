@@ -10,7 +10,7 @@ from augtrack_ros.files.bags.storage import Topic
 from augtrack_ros.files.source import listing
 from augtrack_ros.messages import lookup
 from augtrack_ros.messages.decoder import Decoder, is_known
-from augtrack_ros.messages.definitions import DEFINITIONS, Definitions
+from augtrack_ros.messages.definitions import DEFINITIONS, Definitions, MissingDefinition
 
 TF_TYPE = "tf2_msgs/msg/TFMessage"
 POSE_TYPES = (
@@ -103,7 +103,7 @@ def make_decoder(topic: Topic, config: TrackerConfig, given: Definitions) -> Dec
                 raise
     try:
         return Decoder(topic.type, config, given or None)
-    except lookup.MissingDefinition as error:
+    except MissingDefinition as error:
         raise InputError(f"{error}; name its .msg files, or their folder, with --msg") from error
 
 
