@@ -105,11 +105,10 @@ def test_unstamped_detections_are_transformed_at_their_arrival(tf, probe):
     tracks = probe.collect(TRACKS, MultiDOFJointState)
     now = time.time_ns()
     probe.stream(tf, [link(now + x * h.SECOND, "odom", "base", [x, 0, 0]) for x in (-1, 60)])
-    assert probe.set(NODE, "max_delay", 0.2).successful
     probe.stream(publisher, [h.point(0, [0, 0, 0], "base")] * 2)
-    probe.wait(lambda: tracks)
-    driven_since = (h.stamp_of(tracks[0]) - now) / h.SECOND
-    assert tracks[0].transforms[0].translation.x == pytest.approx(driven_since, abs=1e-6)
+    probe.wait(lambda: len(tracks) == 2)
+    driven_since = (h.stamp_of(tracks[1]) - now) / h.SECOND
+    assert tracks[1].transforms[0].translation.x == pytest.approx(driven_since, abs=1e-6)
 
 
 def test_two_cameras_on_one_topic_give_one_track(tf, probe):

@@ -136,5 +136,12 @@ class Transformer:
         if not frame.frame_id:
             raise InputError(f"the detections have no frame_id to transform to {target!r} from")
         delay = self._delays.get(frame.input, self._config.input_delay)
-        stamp -= round(delay * NANOSECONDS)
-        return transformed(frame, self.history.lookup(target, frame.frame_id, stamp), target)
+        shift = round(delay * NANOSECONDS)
+        try:
+            pose = self.history.lookup(target, frame.frame_id, stamp - shift)
+        except TransformError:
+            if stamp or not frame.arrival:
+                raise
+            # There are no transforms at zero, so this is the first frame of an unstamped sensor.
+            pose = self.history.lookup(target, frame.frame_id, frame.arrival - shift)
+        return transformed(frame, pose, target)
