@@ -51,6 +51,7 @@ class Moves:
     steady_gains: cython.double[:, ::1]  # a settled track's variances, when read over this step
 
     def __init__(self, recovery: Recovery) -> None:
+        self.newest = 0
         model = recovery.model
         self.period, self.turn_rate = recovery.design.period, model.turn_rate
         self.tone = 2 * np.pi * sum(model.notch_frequencies)

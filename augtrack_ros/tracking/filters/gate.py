@@ -84,6 +84,7 @@ class Gate:
 
     def __init__(self, history: History, axes: int) -> None:
         self.table, self.axes = Table(history.table.capacity, history.table.depth), axes
+        self.outliers = self.restarts = 0
         self.sensor_levels = history.levels
         self.sensor_samples = np.zeros(len(history.levels))
 
