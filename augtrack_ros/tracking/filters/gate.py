@@ -34,7 +34,7 @@ REVERSAL = cython.declare(cython.double, 3.0)  # steps: a bounce misses by two, 
 SETTING_OFF = cython.declare(cython.double, 10.0)  # widths of the gate
 SENSOR_RATE = cython.declare(cython.double, 0.02)
 WORST_SENSOR = cython.declare(cython.double, 1e8)  # times the best one's variance
-GAP_POWER = cython.declare(cython.double, 4)
+BASELINE = cython.declare(cython.double, 0.2)  # of a period: a shorter one gives a wild velocity
 
 
 @cython.final
@@ -68,6 +68,7 @@ class Gate:
     noise: cython.double[:, ::1]
     hits: cython.longlong[::1]
     samples: cython.longlong[::1]  # the hits that have gone into `noise`
+    ages: cython.double[::1]  # seconds since the track's first sighting
     runs: cython.longlong[::1]  # outliers in a row
     believed: cython.uchar[::1]  # outliers that the output follows while they are undecided
     held: cython.double[:, ::1]  # the innovations of outliers
@@ -113,6 +114,7 @@ class Gate:
         self.samples = shared.per_entry("samples", dtype=np.longlong)
         self.believed = shared.per_entry("believed", dtype=np.uint8)
         self.hits = shared.per_entry("hits", dtype=np.longlong)
+        self.ages = own.per_entry("ages")
         self.runs = own.per_entry("runs", dtype=np.longlong)
         self.held = own.per_entry("held", self.axes)
         self.largest = own.per_track("largest")
@@ -143,14 +145,18 @@ class Gate:
         if before < 0 or self.orders[entry] == FIRST:
             for axis in range(self.axes):
                 self.noise[entry, axis] = self.jumps[slot, axis] = 0.0
-            self.hits[entry], self.samples[entry] = 1, 0
+            self.hits[entry], self.samples[entry], self.ages[entry] = 1, 0, 0.0
             self.largest[slot], self.record[slot] = 0.0, 0
             return FIRST
         for axis in range(self.axes):
             self.noise[entry, axis] = self.noise[before, axis]
         self.hits[entry], self.samples[entry] = self.hits[before] + 1, self.samples[before]
+        self.ages[entry] = self.ages[before] + self.steps[entry]
         if self.orders[entry]:
             return self.orders[entry]
+        if self.ages[entry] < BASELINE * self.period:
+            self.hits[entry], self.believed[entry] = 1, True
+            return HOLD
         if not self.spreads[row, 0] * self.slacks[row] < LOST:
             return RESTART
         if self.sensors[entry] != self.sensors[before] and self.samples[entry] >= LEAST_SAMPLES:
@@ -158,7 +164,7 @@ class Gate:
         if self.width and self._is_outside(row, slot, entry, before):
             if self._hold(row, slot, entry, before):
                 return HOLD
-        elif self.verdicts[before] == HOLD:
+        elif self.runs[before]:
             self._dismiss_run(slot, before)
         self.record[slot] = min(self.record[slot], 1)
         self._learn(row, slot, entry)
@@ -181,7 +187,7 @@ class Gate:
             size += self.innovations[row, axis] * self.innovations[row, axis]
             distance += self.innovations[row, axis] ** 2 / self.spreads[row, axis]
         # Coasting widens the gate, and must not let in the rest of a jump.
-        if self.verdicts[before] == HOLD and self.runs[before] < 2 * IN_LINE:
+        if 0 < self.runs[before] < 2 * IN_LINE:
             for axis in range(self.axes):
                 from_last += (self.innovations[row, axis] - self.held[before, axis]) ** 2
             if 4 * from_last < size:
@@ -192,7 +198,7 @@ class Gate:
             if distance <= limit:
                 return False
             gaps = max(self.steps[entry] / self.period / IN_LINE, 1.0)
-            limit *= (1 + 8.0 / self.samples[entry]) * gaps**GAP_POWER
+            limit *= (1 + 8.0 / self.samples[entry]) * gaps**4
             return distance > limit + self._rounding(entry)
         # A detector that rounds coarsely often repeats itself once, which gives no scale.
         if self.hits[entry] <= (2 if self.largest[slot] > 0 else 3):
@@ -289,9 +295,10 @@ class Gate:
         self, slot: cython.Py_ssize_t, entry: cython.Py_ssize_t, before: cython.Py_ssize_t
     ) -> cython.bint:
         """Whether a target could have done this. Then coasting is the greater risk."""
+        axis: cython.Py_ssize_t
         if self.steps[entry] > LONG_GAP * self.period or self.record[slot] > 0:
             return True
-        if self.verdicts[before] == HOLD:
+        if self.runs[before]:
             return self.believed[before] or (
                 self.adapts[self.groups[slot]] and self.record[slot] == 0
             )
@@ -300,7 +307,11 @@ class Gate:
             return False
         if self.adapts[self.groups[slot]] and size < SETTING_OFF**2 * self._noise_limit(entry):
             return True
-        return self.hits[before] > 1 and size < REVERSAL**2 * self._stride(slot, before)
+        expected: cython.double = 0.0  # the squared step
+        for axis in range(self.axes):
+            step: cython.double = self.values[entry, axis] - self.values[before, axis]
+            expected += (step - self.held[entry, axis]) ** 2
+        return size < REVERSAL**2 * expected
 
     @cython.cfunc
     def _dismiss_run(self, slot: cython.Py_ssize_t, entry: cython.Py_ssize_t) -> cython.void:

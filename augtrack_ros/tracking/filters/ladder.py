@@ -2,7 +2,8 @@
 
 Each rung is the Kalman filter of one bandwidth, which on a regular stream is a fixed gain. The
 straight rungs follow a constant velocity. The curved ones follow an acceleration or a turn, at a
-rate that the first of them fits to the data. All variances are over that of the noise.
+rate that the first of them fits to the data. The last rung is for a detector whose error wanders:
+its third state is that error, and its first includes it. Variances are over the white noise's.
 """
 
 from math import cos, exp, log, sin, sqrt
@@ -19,27 +20,35 @@ from augtrack_ros.tracking.filters.table import Table
 # A rung's bandwidth is that of the paper's filter with this pole: κ² = (1 − p)² / p.
 STRAIGHT_POLES = (0.001, 0.1, 0.35, 0.6, 0.78, 0.9, 0.96)
 CURVED_POLES = (0.45, 0.7, 0.87)
-DESIGNS = [(2, pole) for pole in STRAIGHT_POLES] + [(3, pole) for pole in CURVED_POLES]
+WANDERING_POLES = (0.88,)
+DESIGNS = [
+    (order, pole)
+    for order, poles in [(2, STRAIGHT_POLES), (3, CURVED_POLES), (2, WANDERING_POLES)]
+    for pole in poles
+]
 
 HOLD = cython.declare(cython.int, verdicts.HOLD)
 JUMP = cython.declare(cython.int, verdicts.JUMP)
 FIRST = cython.declare(cython.int, verdicts.FIRST)
 STRAIGHT = cython.declare(cython.Py_ssize_t, len(STRAIGHT_POLES))
 RUNGS = cython.declare(cython.Py_ssize_t, len(DESIGNS))
-FADING = cython.declare(cython.double, 0.97)
-UNKNOWN_VELOCITY = cython.declare(cython.double, 2e4)  # deviations of the noise, a step
+WANDERING = cython.declare(cython.Py_ssize_t, len(DESIGNS) - 1)
+FADING = cython.declare(cython.double, 0.97)  # of the record, at each detection
+# Innovations are not independent, as the likelihood takes them to be, so it is too sure.
+TEMPER = cython.declare(cython.double, 0.5)
+NEGLIGIBLE = cython.declare(cython.double, 3.0)  # minus the log of a weight
+BOUND_SLACK = cython.declare(cython.double, 2.0)  # the bound on the noise is itself a noisy figure
+WANDER = cython.declare(cython.double, 4.0)  # the variance of the error that wanders
+WANDER_DECAY = cython.declare(cython.double, 0.7)  # minus the log of what a step leaves: half
+TAILS = cython.declare(cython.double, 10.0)  # of such an error: the variance that the gate adds
+# What a new track might be doing, in deviations of the noise and in steps: motion capture's worst.
+UNKNOWN_VELOCITY = cython.declare(cython.double, 2e4)
 UNKNOWN_ACCELERATION = cython.declare(cython.double, 1e3)
-BOUND_SLACK = cython.declare(cython.double, 2.0)
-TEMPER = cython.declare(cython.double, 1.0)
-AFTER_CHANGE = cython.declare(cython.double, 1.0)
-SLOW_BIAS = cython.declare(cython.double, 0.0)
-CURVE_COST = cython.declare(cython.double, 0.0)
 TURN_FADING = cython.declare(cython.double, 0.99)
-TURN_PRIOR = cython.declare(cython.double, 10)
-TURN_SURE = cython.declare(cython.double, 0)
-LEAST_SPREAD = cython.declare(cython.double, 0.1)
-FASTEST_TURN = cython.declare(cython.double, 2.4)  # radians a step
-NEGLIGIBLE = cython.declare(cython.double, 4.0)  # minus the log of a weight
+TURN_PRIOR = cython.declare(cython.double, 10.0)  # keeps the first steps of the fit short
+# Radians a step. The overtones of a faster turn could not be told from noise.
+FASTEST_TURN = cython.declare(cython.double, 0.4)
+LEAST_SPREAD = cython.declare(cython.double, 0.1)  # so that a young record cannot shut the gate
 LEAST_CURVE = cython.declare(cython.double, 3.5)  # steps for which any curve is followed unseen
 ROUNDING = cython.declare(cython.double, 1e-14)  # of a coordinate: the least noise assumed
 
@@ -55,20 +64,21 @@ AGE = cython.declare(cython.int, 2)  # detections in this course
 BEST = cython.declare(cython.int, 3)
 TURN = cython.declare(cython.int, 4)  # the square of its rate
 CERTAINTY = cython.declare(cython.int, 5)
-FITTED = cython.declare(cython.int, 6)
-SENSITIVITIES = cython.declare(cython.int, 7)
+SENSITIVITIES = cython.declare(cython.int, 6)
 
 
 @cython.final
 @cython.cclass
 class Move:
-    """One step of time: the transition [[1, ahead, bend], [0, keep, ahead], [0, pull, keep]]."""
+    """One step of time: the transition [[1, ahead, bend], [0, keep, push], [0, pull, stay]]."""
 
     seconds: cython.double
     ahead: cython.double
     bend: cython.double
     keep: cython.double
+    push: cython.double
     pull: cython.double
+    stay: cython.double
 
     @cython.cfunc
     @cython.inline
@@ -83,7 +93,20 @@ class Move:
         else:
             self.ahead = sin(sqrt(angle)) / sqrt(angle) * seconds
             self.bend = (1 - cos(sqrt(angle))) / turn
-        self.keep, self.pull = 1 - turn * self.bend, -turn * self.ahead
+        self.keep = self.stay = 1 - turn * self.bend
+        self.push, self.pull = self.ahead, -turn * self.ahead
+
+    @cython.cfunc
+    @cython.inline
+    def set_for(
+        self, rung: cython.Py_ssize_t, seconds: cython.double, shared: cython.p_double
+    ) -> cython.void:
+        if rung < WANDERING:
+            self.set(seconds, shared[TURN] if rung >= STRAIGHT else 0.0)
+            return
+        self.stay = exp(-WANDER_DECAY * abs(seconds) / shared[UNIT])
+        self.seconds, self.ahead, self.bend = seconds, seconds, self.stay - 1
+        self.keep, self.push, self.pull = 1.0, 0.0, 0.0
 
 
 @cython.final
@@ -101,17 +124,18 @@ class Ladder:
     depth: cython.Py_ssize_t
     columns: cython.longlong[::1]
     drives: cython.double[::1]
-    handicaps: cython.double[::1]
-    straight: Move
-    curved: Move
+    move: Move
     groups: cython.longlong[::1]
     work: cython.longlong[:, ::1]
     places: cython.longlong[:, ::1]
     offsets: cython.double[:, ::1]
     innovations: cython.double[:, ::1]
     spreads: cython.double[:, ::1]
+    slacks: cython.double[::1]
     estimates: cython.double[:, :, ::1]
     bounds: cython.double[::1]
+    tailed_bounds: cython.double[::1]
+    wanders: cython.double[::1]
     values: cython.double[:, ::1]
     interference: cython.double[:, ::1]
     steps: cython.double[::1]
@@ -129,8 +153,9 @@ class Ladder:
         self.group, self.axes, self.turn_rate, self.period = group, axes, turn_rate, period
         self.width, self.columns = len(axes), np.array(axes, np.longlong)
         self.drives = np.array([((1 - pole) ** 2 / pole) ** order for order, pole in DESIGNS])
-        self.handicaps = np.array([(order == 3) * CURVE_COST for order, pole in DESIGNS])
-        self.straight, self.curved, self.cleans = Move(), Move(), False
+        # Slow motion meets all of the wander as noise.
+        self.drives[WANDERING] *= 1 + WANDER / np.tanh(WANDER_DECAY / 2)
+        self.move, self.cleans = Move(), False
         self.scratch = np.zeros((4, STATES + 9))
 
     def attach(self, history: History) -> None:
@@ -142,8 +167,11 @@ class Ladder:
         self.offsets = shared.per_track("offsets")
         self.innovations = shared.per_track("innovations")
         self.spreads = shared.per_track("spreads")
+        self.slacks = shared.per_track("slacks")
         self.estimates = shared.per_track("estimates")
         self.bounds = shared.per_track("bounds")
+        self.tailed_bounds = shared.per_track("tailed_bounds")
+        self.wanders = shared.per_track("wanders")
         self.values = shared.per_entry("values")
         self.interference = shared.per_entry("interference")
         self.steps = shared.per_entry("steps")
@@ -179,13 +207,17 @@ class Ladder:
         scored = shared[:, SCORED, None]
         costs = scored * np.log(rungs[:, :, MISFIT] + 1e-300) + rungs[:, :, SPREAD]
         if not self.turn_rate:
-            bandwidths = np.asarray(self.drives)[STRAIGHT:] ** (1 / 3)
+            bandwidths = np.asarray(self.drives)[STRAIGHT:WANDERING] ** (1 / 3)
             turning = (shared[:, TURN] * shared[:, UNIT] ** 2)[:, None] > bandwidths / 4
-            costs[:, STRAIGHT:][turning] = np.inf
+            costs[:, STRAIGHT:WANDERING][turning] = np.inf
         return [DESIGNS[rung] for rung in costs[scored[:, 0] > 0].argmin(axis=1).tolist()]
 
     def hand_over(self, entries: np.ndarray) -> Handover:
-        rungs = np.asarray(self.rungs)[entries]
+        own = np.asarray(self.rungs)[entries], np.asarray(self.shared)[entries]
+        rungs = own[0].copy()
+        wandering = rungs[:, WANDERING]
+        wandering[:, STATES::3] -= wandering[:, STATES + 2 :: 3]
+        wandering[:, STATES + 2 :: 3] = wandering[:, [2, 4, 5]] = 0
         states = np.einsum("er,erk->ek", rungs[:, :, WEIGHT], rungs[:, :, STATES:])
         best = rungs[np.arange(len(entries)), rungs[:, :, WEIGHT].argmax(axis=1)]
         covariances = best[:, [[0, 1, 2], [1, 3, 4], [2, 4, 5]]]
@@ -194,7 +226,7 @@ class Ladder:
         covariances[:, 2, 2] += (covariances[:, 2, 2] == 0) * covariances[:, 1, 1] / units**2
         states = states.reshape(len(entries), self.width, 3).transpose(0, 2, 1)
         both = np.stack([covariances, covariances], axis=-1)
-        return Handover(Model(3), states, both, own=(rungs, np.asarray(self.shared)[entries]))
+        return Handover(Model(3), states, both, own=own)
 
     def restate(self, handover: Handover) -> Handover:
         return handover.restated(Model(3), self.period**-4)
@@ -212,7 +244,8 @@ class Ladder:
             :, None, [0, 0, 0, 1, 1, 2], [0, 1, 2, 1, 2, 2], 0
         ]
         rungs[:, :, STATES:] = motion.states.transpose(0, 2, 1).reshape(len(entries), 1, -1)
-        rungs[:, :STRAIGHT, [2, 4, 5]] = rungs[:, :STRAIGHT, STATES + 2 :: 3] = 0
+        for rung in [*range(STRAIGHT), WANDERING]:
+            rungs[:, rung, [2, 4, 5]] = rungs[:, rung, STATES + 2 :: 3] = 0
         rungs[:, STRAIGHT, WEIGHT] = 1
         all_rungs[entries], all_shared[entries] = rungs, 0
         all_shared[entries, UNIT], all_shared[entries, BEST] = self.period, STRAIGHT
@@ -261,29 +294,41 @@ class Ladder:
         drive: cython.double = self.drives[rung] * steps * rate * rate
         if rung < STRAIGHT:
             cross: cython.double = old[1] + seconds * old[3]
-            new[0] = old[0] + seconds * (old[1] + cross + drive * seconds / 3)
+            new[0] = old[0] + seconds * (old[1] + cross + drive * seconds * (1.0 / 3))
             new[1], new[3] = cross + drive * seconds / 2, old[3] + drive
             for at in range(STATES, STATES + 3 * self.width, 3):
                 new[at], new[at + 1] = old[at] + seconds * old[at + 1], old[at + 1]
             return
-        drive *= rate * rate
-        ahead, bend, keep, pull = move.ahead, move.bend, move.keep, move.pull
+        ahead, bend, keep = move.ahead, move.bend, move.keep
+        push, pull, stay = move.push, move.pull, move.stay
         xx = old[0] + ahead * old[1] + bend * old[2]
         xv = old[1] + ahead * old[3] + bend * old[4]
         xa = old[2] + ahead * old[4] + bend * old[5]
-        vv, va = keep * old[3] + ahead * old[4], keep * old[4] + ahead * old[5]
-        av, aa = pull * old[3] + keep * old[4], pull * old[4] + keep * old[5]
-        square = seconds * seconds
-        new[0] = xx + ahead * xv + bend * xa + drive * square * square / 20
-        new[1] = keep * xv + ahead * xa + drive * square * seconds / 8
-        new[2] = pull * xv + keep * xa + drive * square / 6
-        new[3] = keep * vv + ahead * va + drive * square / 3
-        new[4] = pull * vv + keep * va + drive * seconds / 2
-        new[5] = pull * av + keep * aa + drive
+        vv, va = keep * old[3] + push * old[4], keep * old[4] + push * old[5]
+        av, aa = pull * old[3] + stay * old[4], pull * old[4] + stay * old[5]
+        new[0], new[1], new[2] = xx + ahead * xv + bend * xa, keep * xv + push * xa, pull * xv
+        new[2] += stay * xa
+        new[3], new[4], new[5] = keep * vv + push * va, pull * vv + stay * va, pull * av + stay * aa
         for at in range(STATES, STATES + 3 * self.width, 3):
             new[at] = old[at] + ahead * old[at + 1] + bend * old[at + 2]
-            new[at + 1] = keep * old[at + 1] + ahead * old[at + 2]
-            new[at + 2] = pull * old[at + 1] + keep * old[at + 2]
+            new[at + 1] = keep * old[at + 1] + push * old[at + 2]
+            new[at + 2] = pull * old[at + 1] + stay * old[at + 2]
+        square: cython.double = seconds * seconds
+        if rung == WANDERING:
+            wander: cython.double = WANDER * (1 - stay * stay)
+            new[0] += drive * square * (1.0 / 3) + wander
+            new[1] += drive * seconds / 2
+            new[2] += wander
+            new[3] += drive
+            new[5] += wander
+            return
+        drive *= rate * rate
+        new[0] += drive * square * square * (1.0 / 20)
+        new[1] += drive * square * seconds / 8
+        new[2] += drive * square * (1.0 / 6)
+        new[3] += drive * square * (1.0 / 3)
+        new[4] += drive * seconds / 2
+        new[5] += drive
 
     @cython.cfunc
     @cython.inline
@@ -297,12 +342,13 @@ class Ladder:
         best: cython.Py_ssize_t = cython.cast(cython.Py_ssize_t, shared[BEST])
         old: cython.p_double = self._rung(before, best)
         new: cython.p_double = self._scratch(0)
-        self.curved.set(self.steps[entry], shared[TURN] if best >= STRAIGHT else 0.0)
-        self._advance(old, new, best, self.curved, shared[UNIT])
+        self.move.set_for(best, self.steps[entry], shared)
+        self._advance(old, new, best, self.move, shared[UNIT])
         # The best rung changes, so the gate is told only how much wider this step is than usual.
         spread: cython.double = 1.0
         if shared[SCORED] > 0:
             spread = (abs(new[0]) + self.variances[entry]) * exp(-old[SPREAD] / shared[SCORED])
+        self.slacks[row] = max(self.slacks[row], 1 + TAILS * self._rung(before, WANDERING)[WEIGHT])
         for axis in range(self.width):
             innovation: cython.double = self._detected(entry, axis) - new[STATES + 3 * axis]
             self.innovations[row, self.columns[axis]] = innovation
@@ -321,7 +367,9 @@ class Ladder:
             new: cython.p_double = self._rung(entry, rung)
             new[0], new[3] = self.variances[entry], (UNKNOWN_VELOCITY / unit) ** 2
             new[1] = new[2] = new[4] = new[5] = 0.0
-            if rung >= STRAIGHT:
+            if rung == WANDERING:
+                new[5] = WANDER
+            elif rung >= STRAIGHT:
                 new[5] = (UNKNOWN_ACCELERATION / unit / unit) ** 2
             for axis in range(self.width):
                 new[STATES + 3 * axis] = self._detected(entry, axis)
@@ -340,7 +388,7 @@ class Ladder:
         shared: cython.p_double = self._shared(entry)
         verdict: cython.int = self.verdicts[entry]
         if verdict == FIRST:
-            shared[SCORED] = shared[BEST] = shared[CERTAINTY] = shared[FITTED] = 0.0
+            shared[SCORED] = shared[BEST] = shared[CERTAINTY] = 0.0
             shared[TURN] = self.turn_rate**2
             for rung in range(RUNGS):
                 new = self._rung(entry, rung)
@@ -348,17 +396,15 @@ class Ladder:
             self._begin(entry, self.period)
             self._weigh(slot, entry)
             return
-        old = self._shared(before)
+        earlier: cython.p_double = self._shared(before)
         for axis in range(SENSITIVITIES + 3 * self.width):
-            shared[axis] = old[axis]
-        unit: cython.double = old[UNIT]
+            shared[axis] = earlier[axis]
+        unit: cython.double = earlier[UNIT]
         # One pause must not pass for the track's pace.
-        shared[UNIT] += (min(self.steps[entry], 2 * unit) - unit) / (min(old[AGE], 15.0) + 1)
+        shared[UNIT] += (min(self.steps[entry], 2 * unit) - unit) / (min(earlier[AGE], 15.0) + 1)
         shared[UNIT] = max(shared[UNIT], self.period)
-        self.straight.set(self.steps[entry], 0.0)
-        self.curved.set(self.steps[entry], shared[TURN])
         is_scored: cython.bint = verdict < HOLD and shared[AGE] >= 3
-        fading: cython.double = FADING if is_scored else (AFTER_CHANGE if verdict >= JUMP else 1.0)
+        fading: cython.double = FADING if is_scored else 1.0
         shared[SCORED] = fading * shared[SCORED] + is_scored
         shared[AGE] += verdict != HOLD
         detected: cython.p_double = self._scratch(1)
@@ -367,15 +413,13 @@ class Ladder:
         for rung in range(RUNGS):
             old, new = self._rung(before, rung), self._rung(entry, rung)
             new[MISFIT], new[SPREAD] = fading * old[MISFIT], fading * old[SPREAD]
-            self._advance(old, new, rung, self.straight if rung < STRAIGHT else self.curved, unit)
+            if rung in (0, STRAIGHT, WANDERING):
+                self.move.set_for(rung, self.steps[entry], earlier)
+            self._advance(old, new, rung, self.move, unit)
             if rung == STRAIGHT and not self.turn_rate:
                 self._fit_turn(entry, old, new, detected, verdict < HOLD)
             if verdict < HOLD:
                 self._update(new, rung, detected, self.variances[entry], is_scored)
-                if rung == STRAIGHT and TURN_SURE:
-                    for axis in range(3 * self.width):
-                        new[STATES + axis] += shared[FITTED] * shared[SENSITIVITIES + axis]
-                    shared[FITTED] = 0
             elif verdict == JUMP:
                 new[0], new[1], new[2] = self.variances[entry], 0.0, 0.0
                 for axis in range(self.width):
@@ -434,7 +478,7 @@ class Ladder:
         axis: cython.Py_ssize_t
         at: cython.Py_ssize_t
         shared: cython.p_double = self._shared(entry)
-        move: Move = self.curved
+        move: Move = self.move
         inverse: cython.double = is_taken / (abs(new[0]) + self.variances[entry])
         slope: cython.double = 0.0
         certainty: cython.double = 0.0
@@ -460,11 +504,7 @@ class Ladder:
         total: cython.double = shared[CERTAINTY] + TURN_PRIOR * noise * square * square
         if not total > 0:
             return
-        fitted: cython.double = min(
-            max(shared[TURN] + slope / total, 0.0), FASTEST_TURN**2 / square
-        )
-        shared[FITTED] = fitted - shared[TURN]
-        shared[TURN] = fitted
+        shared[TURN] = min(max(shared[TURN] + slope / total, 0.0), FASTEST_TURN**2 / square)
 
     @cython.cfunc
     @cython.inline
@@ -486,21 +526,21 @@ class Ladder:
         for rung in range(RUNGS):
             new = self._rung(entry, rung)
             # Until there is a record: the rungs that hardly smooth are the worst at predicting.
-            cost: cython.double = NEGLIGIBLE / TEMPER if self.drives[rung] > 10 else 0.0
+            cost: cython.double = NEGLIGIBLE if self.drives[rung] > 10 else 0.0
             if scored > 0:
                 noise: cython.double = new[MISFIT] / scored + least
-                cost = self.handicaps[rung] + new[SPREAD] * (1 + SLOW_BIAS)
+                cost = TEMPER * (new[SPREAD] + scored * log(noise))
+                if rung == WANDERING and most > 0:
+                    most = BOUND_SLACK * self.tailed_bounds[slot] + least
                 if noise > most > 0:
-                    cost += scored * (log(most) + noise / most - 1)
-                else:
-                    cost += scored * log(noise)
+                    cost += scored * (noise / most - 1 - log(noise / most))
             new[WEIGHT] = cost
             if cost < lowest:
                 lowest, shared[BEST] = cost, rung
         total: cython.double = 0.0
         for rung in range(RUNGS):
             new = self._rung(entry, rung)
-            excess: cython.double = TEMPER * (new[WEIGHT] - lowest)
+            excess: cython.double = new[WEIGHT] - lowest
             new[WEIGHT] = exp(-excess) if excess < NEGLIGIBLE else 0.0
             total += new[WEIGHT]
         for rung in range(RUNGS):
@@ -523,6 +563,7 @@ class Ladder:
             mixed[at] = 0.0
         position: cython.double = 0.0
         velocity: cython.double = 0.0
+        self.wanders[row] = WANDER * self._rung(last, WANDERING)[WEIGHT]
         for rung in range(RUNGS):
             weight: cython.double = self._rung(last, rung)[WEIGHT]
             if not weight:
@@ -532,7 +573,7 @@ class Ladder:
                 at = 3 * axis
                 mixed[at] += weight * (state[STATES + at] - self._rung(anchor, 0)[STATES + at])
                 mixed[at + 1] += weight * state[STATES + at + 1]
-                if rung >= STRAIGHT:
+                if STRAIGHT <= rung < WANDERING:
                     mixed[at + 2] += weight * state[STATES + at + 2]
             if rung == shared[BEST]:
                 position, velocity = abs(state[0]), abs(state[3])
@@ -571,20 +612,27 @@ class Ladder:
         state: cython.p_double = self._scratch(0)
         ask: cython.p_double = self._scratch(2)
         say: cython.p_double = self._scratch(3)
-        move: Move = self.curved
+        move: Move = self.move
         shared: cython.p_double = self._shared(anchor)
-        turn: cython.double = shared[TURN] if rung >= STRAIGHT else 0.0
         old: cython.p_double = self._rung(anchor, rung)
         if offset:
-            move.set(offset, turn)
+            move.set_for(rung, offset, shared)
             self._advance(old, state, rung, move, shared[UNIT])
-            if anchor == last and rung >= STRAIGHT and offset > LEAST_CURVE * shared[UNIT]:
+            is_curved: cython.bint = STRAIGHT <= rung < WANDERING
+            if anchor == last and is_curved and offset > LEAST_CURVE * shared[UNIT]:
                 self._straighten(old, state, shared, offset)
         else:
             for at in range(STATES + 3 * self.width):
                 state[at] = old[at]
         if rung < STRAIGHT:
             state[2] = state[4] = state[5] = 0.0
+        # The position's covariances with the three states.
+        px, pv, pa = state[0], state[1], state[2]
+        if rung == WANDERING:
+            px, pv, pa = px - state[2], pv - state[4], pa - state[5]
+            state[0] = px - pa
+            for at in range(STATES, STATES + 3 * self.width, 3):
+                state[at] -= state[at + 2]
         if anchor == last:
             return
         for at in range(3 * self.width):
@@ -611,36 +659,32 @@ class Ladder:
                     say[0] += x * gx + v * gv + a * ga - 2 * x + (1 - gx) * inverse
                     say[1], say[2] = say[1] - v, say[2] - a
             seconds: cython.double = self.steps[entry] - (offset if before == anchor else 0.0)
-            move.set(seconds, self._shared(before)[TURN] if rung >= STRAIGHT else 0.0)
-            ahead, bend, keep, pull = move.ahead, move.bend, move.keep, move.pull
+            move.set_for(rung, seconds, self._shared(before))
+            ahead, bend, keep = move.ahead, move.bend, move.keep
+            push, pull, stay = move.push, move.pull, move.stay
             for at in range(0, 3 * self.width, 3):
                 x, v, a = ask[at], ask[at + 1], ask[at + 2]
-                ask[at + 1], ask[at + 2] = (
-                    ahead * x + keep * v + pull * a,
-                    bend * x + ahead * v + keep * a,
-                )
+                ask[at + 1] = ahead * x + keep * v + pull * a
+                ask[at + 2] = bend * x + push * v + stay * a
             if with_variances:
                 xv = ahead * say[0] + keep * say[1] + pull * say[2]
-                xa = bend * say[0] + ahead * say[1] + keep * say[2]
+                xa = bend * say[0] + push * say[1] + stay * say[2]
                 vv = ahead * say[1] + keep * say[3] + pull * say[4]
-                va = bend * say[1] + ahead * say[3] + keep * say[4]
+                va = bend * say[1] + push * say[3] + stay * say[4]
                 av = ahead * say[2] + keep * say[4] + pull * say[5]
-                aa = bend * say[2] + ahead * say[4] + keep * say[5]
+                aa = bend * say[2] + push * say[4] + stay * say[5]
                 say[1], say[2], say[3] = xv, xa, ahead * xv + keep * vv + pull * av
-                say[4], say[5] = (
-                    ahead * xa + keep * va + pull * aa,
-                    bend * xa + ahead * va + keep * aa,
-                )
+                say[4] = ahead * xa + keep * va + pull * aa
+                say[5] = bend * xa + push * va + stay * aa
             entry = before
         for at in range(0, 3 * self.width, 3):
             x, v, a = ask[at], ask[at + 1], ask[at + 2]
-            state[STATES + at] += state[0] * x + state[1] * v + state[2] * a
+            state[STATES + at] += px * x + pv * v + pa * a
             state[STATES + at + 1] += state[1] * x + state[3] * v + state[4] * a
             state[STATES + at + 2] += state[2] * x + state[4] * v + state[5] * a
         if with_variances:
-            x = _quadratic(say, state[0], state[1], state[2])
+            state[0] -= _quadratic(say, px, pv, pa)
             state[3] -= _quadratic(say, state[1], state[3], state[4])
-            state[0] -= x
 
     @cython.cfunc
     def _straighten(
@@ -657,7 +701,7 @@ class Ladder:
             squared += old[at + 2] ** 2 + shared[TURN] * old[at + 1] ** 2
         if squared * shared[SCORED] > 9 * old[5] * old[MISFIT]:
             return
-        move: Move = self.curved
+        move: Move = self.move
         move.set(LEAST_CURVE * shared[UNIT], shared[TURN])
         for at in range(STATES, STATES + 3 * self.width, 3):
             state[at + 1], state[at + 2] = move.keep * old[at + 1] + move.ahead * old[at + 2], 0.0

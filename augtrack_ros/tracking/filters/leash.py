@@ -29,7 +29,10 @@ UNKNOWN_VARIANCE = cython.declare(cython.double, 1e6)  # reported until a track 
 @cython.final
 @cython.cclass
 class Leash:
-    """`bounds` has each track's bound on the noise variance, summed over the axes, or -1."""
+    """`bounds` has each track's bound on the noise variance, summed over the axes, or -1.
+
+    Rare large errors are left out of it, and count in full in `tailed_bounds`.
+    """
 
     table = cython.declare(object, visibility="readonly")
     axes: cython.Py_ssize_t
@@ -51,11 +54,13 @@ class Leash:
     noise: cython.double[:, ::1]
     samples: cython.longlong[::1]
     bounds: cython.double[::1]
+    tailed_bounds: cython.double[::1]
+    wanders: cython.double[::1]  # each estimate's variance that wanders, over the white
     seen: cython.longlong[::1]
     recent: cython.double[:, :, ::1]  # newest first: age in seconds, level, then the value
     newest: cython.longlong[::1]
     newest_skews: cython.double[::1]
-    powers: cython.double[:, ::1]  # of the short difference and of the long one
+    powers: cython.double[:, :, ::1]  # of the short difference and the long, for the two bounds
     misfits: cython.double[:, ::1]  # outputs watched, and their mean squared offset
     products: cython.double[::1]
 
@@ -78,6 +83,8 @@ class Leash:
         self.offsets = shared.per_track("offsets")
         self.estimates = shared.per_track("estimates", 5, self.axes)
         self.bounds = shared.per_track("bounds")
+        self.tailed_bounds = shared.per_track("tailed_bounds")
+        self.wanders = shared.per_track("wanders")
         self.stamps = shared.per_entry("stamps")
         self.skews = shared.per_entry("skews")
         self.values = shared.per_entry("values")
@@ -91,7 +98,7 @@ class Leash:
         self.recent = own.per_track("recent", LONG, 2 + self.axes)
         self.newest = own.per_track("newest", dtype=np.longlong)
         self.newest_skews = own.per_track("newest_skews")
-        self.powers = own.per_track("powers", 2)
+        self.powers = own.per_track("powers", 2, 2)
         self.misfits = own.per_track("misfits", 2)
 
     def measure(self, count: cython.Py_ssize_t, is_sure: cython.bint) -> None:
@@ -106,8 +113,10 @@ class Leash:
                 self._remember(slot, self.work[row, 1])
                 if self.seen[slot] >= SHORT:
                     self.bounds[slot] = self._power(slot, 0, SHORT)
+                    self.tailed_bounds[slot] = self.powers[slot, 0, 1]
                 if self.seen[slot] >= LONG:
                     self.bounds[slot] = min(self.bounds[slot], self._power(slot, 1, LONG))
+                    self.tailed_bounds[slot] = min(self.powers[slot, 0, 1], self.powers[slot, 1, 1])
 
     def finish(
         self, count: cython.Py_ssize_t, stamp: cython.longlong, is_present: cython.bint
@@ -179,6 +188,8 @@ class Leash:
                 if self.bounds[slot] >= 0:
                     self._watch(slot, squared / (bound + 1e-12 * size + 1e-300))
                 return
+            if bound:
+                bound += self.wanders[row] * self.tailed_bounds[slot] * self.variances[entry]
             if squared <= LENGTH * LENGTH * bound:
                 return
             kept = LENGTH * sqrt(bound / squared)
@@ -252,9 +263,13 @@ class Leash:
             sample += difference * difference
         sample = sample / gain if gain > 0 else 0.0
         taken: cython.double = self.seen[slot] - points + 1
-        power: cython.double = self.powers[slot, which] if taken > 1 else 0.0
+        if taken == 1:
+            self.powers[slot, which, 0] = self.powers[slot, which, 1] = 0.0
+        rate: cython.double = 1 / min(taken, BOUND_MEMORY)
+        self.powers[slot, which, 1] += rate * (sample - self.powers[slot, which, 1])
+        power: cython.double = self.powers[slot, which, 0]
         # A bounce or an outlier is no noise. But a sensor may begin by repeating itself.
         if taken > points and power > 0:
             sample = min(sample, LARGEST_RISE * power)
-        self.powers[slot, which] = power + (sample - power) / min(taken, BOUND_MEMORY)
-        return self.powers[slot, which]
+        self.powers[slot, which, 0] = power + rate * (sample - power)
+        return self.powers[slot, which, 0]
