@@ -18,8 +18,8 @@ from augtrack_ros.tracking.filters.history import History
 from augtrack_ros.tracking.filters.table import Table
 
 # A rung's bandwidth is that of the paper's filter with this pole: κ² = (1 − p)² / p.
-STRAIGHT_POLES = (0.001, 0.1, 0.35, 0.6, 0.78, 0.9, 0.96)
-CURVED_POLES = (0.45, 0.7, 0.87)
+STRAIGHT_POLES = (0.001, 0.3, 0.55, 0.75, 0.89, 0.96)
+CURVED_POLES = (0.55, 0.82)
 WANDERING_POLES = (0.88,)
 DESIGNS = [
     (order, pole)
@@ -37,7 +37,8 @@ FADING = cython.declare(cython.double, 0.97)  # of the record, at each detection
 # Innovations are not independent, as the likelihood takes them to be, so it is too sure.
 TEMPER = cython.declare(cython.double, 0.5)
 NEGLIGIBLE = cython.declare(cython.double, 3.0)  # minus the log of a weight
-BOUND_SLACK = cython.declare(cython.double, 2.0)  # the bound on the noise is itself a noisy figure
+BOUND_SLACK = cython.declare(cython.double, 2.5)  # the bound on the noise is itself a noisy figure
+CURVE_COST = cython.declare(cython.double, 1.0)  # a curve must earn its place: it predicts wildly
 WANDER = cython.declare(cython.double, 4.0)  # the variance of the error that wanders
 WANDER_DECAY = cython.declare(cython.double, 0.7)  # minus the log of what a step leaves: half
 TAILS = cython.declare(cython.double, 10.0)  # of such an error: the variance that the gate adds
@@ -525,11 +526,12 @@ class Ladder:
         lowest: cython.double = 1e300
         for rung in range(RUNGS):
             new = self._rung(entry, rung)
-            # Until there is a record: the rungs that hardly smooth are the worst at predicting.
-            cost: cython.double = NEGLIGIBLE if self.drives[rung] > 10 else 0.0
+            # Until there is a record: curved rungs, and those that hardly smooth, predict worst.
+            is_curved: cython.bint = STRAIGHT <= rung < WANDERING
+            cost: cython.double = NEGLIGIBLE if is_curved or self.drives[rung] > 10 else 0.0
             if scored > 0:
                 noise: cython.double = new[MISFIT] / scored + least
-                cost = TEMPER * (new[SPREAD] + scored * log(noise))
+                cost = TEMPER * (new[SPREAD] + scored * log(noise)) + CURVE_COST * is_curved
                 if rung == WANDERING and most > 0:
                     most = BOUND_SLACK * self.tailed_bounds[slot] + least
                 if noise > most > 0:
