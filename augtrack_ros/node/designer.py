@@ -1,6 +1,7 @@
 """Changes of design at run time. The slow parts run on the caller's thread, not the stream's."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 import yaml
@@ -9,7 +10,7 @@ from rclpy.parameter import Parameter
 
 from augtrack_ros.config import TrackerConfig, parameter_row
 from augtrack_ros.design.report import Report, design_report
-from augtrack_ros.errors import ConfigError
+from augtrack_ros.errors import ConfigError, InputError
 from augtrack_ros.messages.lookup import message_class
 from augtrack_ros.node.outputs import TF_TYPE
 from augtrack_ros.node.pipeline import Pipeline
@@ -20,7 +21,7 @@ _Dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
 
 class Designer:
-    """Each method raises an InputError that says why it refuses, and then has changed nothing."""
+    """A refusal is an InputError that says why, and has changed nothing."""
 
     def __init__(self, pipeline: Pipeline, stream: Stream) -> None:
         self._pipeline = pipeline
@@ -37,6 +38,19 @@ class Designer:
         if self.check(changes) != self._tracker.config:
             # The changes, not the config, go over: auto_tune may move it on meanwhile.
             self._stream.call(lambda: self._pipeline.configure(changes))
+
+    def refusals(self, changes: dict[str, Any]) -> dict[str, InputError]:
+        """Empty if the changes are valid together, or else those that are not valid alone."""
+        with suppress(InputError):
+            self.check(changes)
+            return {}
+        refused = {}
+        for name, value in changes.items():
+            try:
+                self.check({name: value})
+            except InputError as error:
+                refused[name] = error
+        return refused
 
     def check(self, changes: dict[str, Any]) -> TrackerConfig:
         current = self._tracker.config

@@ -44,8 +44,7 @@ class TrackerNode(Node):
         super().__init__(NODE_NAME, context=context)
         log_through(self)
         given = settings.values(self.get_fully_qualified_name())
-        own = {name: value for name, value in given.items() if not owned_by_ros(name)}
-        config = table.TrackerConfig().updated(own)
+        config = table.TrackerConfig().updated(_ours(given))
         sim_time = table.Parameter(False, "").check(_SIM_TIME, given.get(_SIM_TIME, False))
         qos = QosOverrides(given)
         check_inputs(self, config)
@@ -109,13 +108,19 @@ class TrackerNode(Node):
         """`ros2 param load` sends a file in one call, and its values mean what they do together."""
         if len(request.parameters) > 1:
             with suppress(InputError):
-                self._set(requested_changes(request.parameters))
-                response.results = [SetParametersResult(successful=True)] * len(request.parameters)
+                values = requested_changes(request.parameters)
+                refused = self._designer.refusals(_ours(values))
+                self._set({name: values[name] for name in values if name not in refused})
+                accepted = SetParametersResult(successful=True)
+                response.results = [
+                    _refuse(refused[entry.name]) if entry.name in refused else accepted
+                    for entry in request.parameters
+                ]
                 return response
         return one_by_one(request, response)
 
     def _set(self, values: dict[str, Any]) -> None:
-        ours = {name: value for name, value in values.items() if not owned_by_ros(name)}
+        ours = _ours(values)
         changes = self._edits.changes(ours, self._pipeline.tracker.config) if ours else {}
         self._designer.check(changes)
         theirs = [
@@ -181,6 +186,10 @@ class TrackerNode(Node):
         if changed := [Parameter(name, value=news[name]) for name in news if name in before]:
             super().set_parameters_atomically(changed)
         return news
+
+
+def _ours(values: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if not owned_by_ros(name)}
 
 
 def _serve(executor: SingleThreadedExecutor, until: object) -> None:

@@ -83,7 +83,7 @@ def test_a_dump_loaded_again_leaves_the_node_as_it_was(node, probe):
 def test_default_yaml_undoes_a_preset_and_one_bad_value_costs_only_itself(node, probe):
     assert all(load(probe, {"axes.z.pole": 0.95, "classes.car.pole": 0.9}))
     assert all(load(probe, read_params("uwb.yaml")))
-    assert all(load(probe, read_params("default.yaml")))
+    assert load(probe, read_params("default.yaml") | {"input_topics": "a,b"}).count(False) == 1
     values, defaults = probe.parameters(NODE), TrackerConfig().to_parameters()
     assert values.items() >= defaults.items()
     assert "classes.car.pole" not in values
