@@ -10,12 +10,16 @@ from augtrack_ros.files.reading import read_source
 from augtrack_ros.files.source import ReadOptions
 from augtrack_ros.messages import generic
 from augtrack_ros.messages.definitions import DEFINITIONS, NUMBERS, short_name, split_array
+from test.files.driving import TIMES, pose, seen
 
 pytest.importorskip("rosbags", reason="the bags extra is not installed")
 from rosbags import rosbag1, rosbag2  # noqa: E402
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore  # noqa: E402
 
 POSE, TF = "geometry_msgs/msg/PoseStamped", "tf2_msgs/msg/TFMessage"
+ODOMETRY, POINTS = "nav_msgs/msg/Odometry", "geometry_msgs/msg/PoseArray"
+MOUNTS = {"laser": (0.5, 0.0), "camera": (0.0, -0.3)}
+START = 100  # seconds
 ROS1_VISION = {
     "ObjectHypothesisWithPose": "int64 id\nfloat64 score\ngeometry_msgs/PoseWithCovariance pose",
     "BoundingBox2D": "geometry_msgs/Pose2D center\nfloat64 size_x\nfloat64 size_y",
@@ -128,3 +132,53 @@ def refusal(path, **options):
     with pytest.raises(InputError) as caught:
         read_source(path, ReadOptions(**options))
     return str(caught.value)
+
+
+# The robot of `driving`, as its recorder would have had it.
+
+
+def header(time, frame_id):
+    seconds, nanoseconds = divmod(round((START + time) * 1e9), 10**9)
+    return {"stamp": {"sec": seconds, "nanosec": nanoseconds}, "frame_id": frame_id}
+
+
+def link(time, parent, child, values):
+    position, turn = (
+        dict(zip("xyz", values, strict=False)),
+        dict(zip("xyzw", values[3:], strict=True)),
+    )
+    both = {"position": position, "translation": position, "orientation": turn, "rotation": turn}
+    fields = {"header": header(time, parent), "child_frame_id": child}
+    return fields | {"transform": both, "pose": {"pose": both}}
+
+
+def detections(frame_id, offset=0.0, late=0.0, topic=None):
+    points = [
+        {"position": dict(zip("xy", seen(t, MOUNTS.get(frame_id, 0)), strict=True))}
+        for t in TIMES + offset
+    ]
+    return [
+        (
+            topic or f"/{frame_id}",
+            POINTS,
+            {"header": header(t, frame_id), "poses": [point]},
+            START + t + late,
+        )
+        for t, point in zip(TIMES + offset, points, strict=True)
+    ]
+
+
+def motion(topic="/tf", late=0.0):
+    links = [(t, link(t, "odom", "base", pose(t))) for t in np.arange(0, 3.3, 0.25)]
+    if topic == "/tf":
+        return [(topic, TF, {"transforms": [each]}, START + t + late) for t, each in links]
+    return [(topic, ODOMETRY, each, START + t + late) for t, each in links]
+
+
+def mounts(time=0.0):
+    links = [link(-START, "base", name, (*at, 0, 0, 0, 0, 1)) for name, at in MOUNTS.items()]
+    return [("/tf_static", TF, {"transforms": [each]}, START + time) for each in links]
+
+
+def in_order(*streams):
+    return sorted((message for stream in streams for message in stream), key=lambda m: m[3])

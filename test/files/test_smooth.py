@@ -135,3 +135,12 @@ def test_a_run_that_fails_midway_leaves_the_old_output(save, smooth, tmp_path):
 def test_what_the_tracker_dropped_is_reported_once_with_its_count(save, smooth):
     result = smooth(save(LINE.replace("1.5,5", "5e18,5").replace("3.0,5", "5e18,5")))
     assert [line[-9:] for line in result.err.splitlines() if "miss" in line] == [": 2 times"]
+
+
+def test_a_design_that_does_not_fit_says_so_even_if_the_motion_calms_down(save, smooth):
+    times = np.arange(1500) / 50
+    path = np.sin(6 * times) * (times < 10) + np.random.default_rng(0).normal(0, 1e-3, 1500)
+    file = save("t,x,y\n" + "".join(f"{t},{x},0\n" for t, x in zip(times, path, strict=True)))
+    warning = smooth(file, "-p", "pole:=0.95").err.splitlines()[-1]
+    assert warning.startswith("warning: the design does not fit") and "% of the rec" in warning
+    assert "warning" not in smooth(file).err
