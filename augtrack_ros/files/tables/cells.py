@@ -1,6 +1,7 @@
 """From the text of cells to numbers and ids."""
 
 import re
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -73,6 +74,9 @@ def plain_number(text: str, decimal: str) -> str:
 
 def plain_numbers(cells: np.ndarray, decimal: str) -> tuple[np.ndarray, np.ndarray]:
     """The cells as Python spells numbers, and their values: NaN where a cell has none."""
+    if decimal == ".":
+        with suppress(ValueError):
+            return cells, cells.astype(float)
     texts = np.where(cells == "", "nan", cells)
     if decimal == ",":
         # Swapped, a thousands point fails the quick way, as a thousands comma does.

@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 
 import numpy as np
@@ -46,7 +47,7 @@ class Sheet:
     def header_line(self) -> int:
         return len(self.above) + 1
 
-    @property
+    @cached_property
     def length(self) -> int:
         """The lines of data."""
         return self.body.count("\n") + 1
@@ -60,7 +61,7 @@ class Sheet:
         chunks = []
         try:
             for chunk in self._chunks(sorted({0, *indices, self.width - 1, *spare})):
-                chunks.append(chunk.to_numpy(object))
+                chunks.append(chunk)
                 advance(len(chunk))
         except pd.errors.ParserError as error:
             opened = re.search(r"inside string starting at row (\d+)", str(error))
@@ -68,7 +69,10 @@ class Sheet:
                 raise InputError(" ".join(str(error).split())) from None
             line = self.line(int(opened[1]) - 1)
             raise InputError(f"line {line} opens a quote that never closes") from None
-        cells = dict(zip(map(int, chunk.columns), np.concatenate(chunks).T, strict=True))
+        cells = {
+            int(name): np.concatenate([each[name].to_numpy(object) for each in chunks])
+            for name in chunk.columns
+        }
         if swallowed := self.length - len(cells[0]):
             notes.append(f"{swallowed} line breaks are inside quoted cells, and start no row")
         self._check_widths(cells, spare)

@@ -36,7 +36,8 @@ class Values:
         used = {column.index for body in bodies for column in body.columns} - {ROW_NUMBER.index}
         cells = sheet.cells(used, advance, notes)
         self._rows = np.flatnonzero(self._are_data(cells, bodies[0], notes))
-        self._cells = {index: cells[index][self._rows] for index in used}
+        rows = self._rows if len(self._rows) < len(cells[0]) else slice(None)
+        self._cells = {index: cells[index][rows] for index in used}
         if ROW_NUMBER in bodies[0].columns:
             self._cells[ROW_NUMBER.index] = np.arange(len(self)).astype(str).astype(object)
         self._times: dict[tuple[Column, ...], Times] = {}
@@ -46,9 +47,15 @@ class Values:
         numbers |= {column for column in times if not holds_dates(self.text(column))}
         positions = [column for body in bodies for column in body.position]
         others = sorted(numbers - set(positions), key=lambda column: column.index)
+        # Between commas, a decimal comma would need quotes.
+        plain = "." if sheet.separator == "," and '"' not in sheet.body else None
         with self._naming_line(*positions, *others):
-            self.decimal = options.decimal or find_decimal_mark(
-                list(map(self.text, positions)), list(map(self.text, others)), sheet.separator
+            self.decimal = (
+                options.decimal
+                or plain
+                or find_decimal_mark(
+                    list(map(self.text, positions)), list(map(self.text, others)), sheet.separator
+                )
             )
 
     def __len__(self) -> int:
