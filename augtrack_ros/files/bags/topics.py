@@ -19,7 +19,6 @@ POSE_TYPES = (
     "geometry_msgs/msg/PoseWithCovarianceStamped",
     "geometry_msgs/msg/TransformStamped",
 )
-_HEADER = "std_msgs/Header"
 
 
 def is_static(topic: Topic) -> bool:
@@ -89,22 +88,22 @@ def choices(topics: list[Topic]) -> str:
 
 
 def make_decoder(topic: Topic, config: TrackerConfig, given: Definitions) -> Decoder:
-    """By the bag's own definition, which is the one that was recorded, or else by `given`."""
-    if topic.serialisation == "ros1" and topic.type in ros1.RESHAPED:
-        return Decoder(topic.type, config)
-    if topic.definition.strip():
-        try:
-            own = lookup.from_text(topic.type, topic.definition)
-            if topic.serialisation == "ros1":
-                own[_HEADER] = DEFINITIONS[_HEADER]  # it loses its `seq` on the way
-            return Decoder(topic.type, config, given | own)
-        except InputError:
-            if not (given or is_known(topic.type)):
-                raise
+    """By the definition that was recorded, or else by `given`, our own, or the installed one."""
+    recorded, problem = {}, "the bag does not define it"
     try:
-        return Decoder(topic.type, config, given or None)
-    except MissingDefinition as error:
-        raise InputError(f"{error}; name its .msg files, or their folder, with --msg") from error
+        recorded = lookup.from_text(topic.type, topic.definition) if topic.definition else {}
+    except InputError as error:
+        problem = str(error)
+    if topic.serialisation == "ros1":
+        recorded[ros1.HEADER] = DEFINITIONS[ros1.HEADER]
+    with suppress(MissingDefinition):
+        return Decoder(topic.type, config, given | recorded)
+    with suppress(MissingDefinition):
+        return Decoder(topic.type, config, lookup.installed(topic.type) | given | recorded)
+    raise InputError(
+        f"{topic.name} is {topic.type}, and {problem}; source its package, or name that package's "
+        "folder of .msg files with --msg"
+    )
 
 
 def _usable(topics: Collection[Topic]) -> list[Topic]:

@@ -26,7 +26,7 @@ def write_mcap(
     path: Path, outputs: Iterable[Tracks], decoder: Decoder | None, read: Recording, metric: bool
 ) -> None:
     """Each message is logged at its stamp. `smoothed` has `decoder`'s type where it can."""
-    if decoder is None or not decoder.can_smooth:
+    if decoder is None or not decoder.can_smooth or _is_outdated(decoder):
         decoder = Decoder(plainest_type(read, metric), TrackerConfig())
     # rosbags writes a folder, and of that only the one file is wanted.
     with TemporaryDirectory(prefix=".", dir=path.parent if path.is_file() else None) as scratch:
@@ -43,6 +43,12 @@ def write_mcap(
         else:
             with written.open("rb") as source, path.open("wb") as pipe:
                 shutil.copyfileobj(source, pipe)
+
+
+def _is_outdated(decoder: Decoder) -> bool:
+    """Whether it reads a layout of ROS 1 or an early ROS 2, which a subscriber would misread."""
+    text = lookup.to_text(decoder.type_name, decoder.definitions)
+    return text != lookup.to_text(decoder.type_name, decoder.definitions | DEFINITIONS)
 
 
 def _messages(
