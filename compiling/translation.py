@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 MATH_IMPORT = re.compile(r"^from math import (.*)$", re.MULTILINE)
+NUMBER_ASSIGNMENT = re.compile(r"^( +(__pyx_v_\w+_[A-Z][A-Z_]+) = (-?\d[\w.+-]*);)$", re.MULTILINE)
 
 # Most of the C is Cython's own, and seldom runs: pickling, tracebacks, and what Python code may do
 # with a memoryview. Optimising it would nearly double the time that a build takes.
@@ -61,8 +62,18 @@ def to_c(name: str, source: str, checked: bool) -> str | None:
     result = compile_single(str(copy), options, name)
     if result.num_errors:
         return None
-    code = Path(result.c_file).read_text("utf-8")
+    code = with_constants(Path(result.c_file).read_text("utf-8"))
     return COLD_MACRO + COLD_FUNCTION.sub("static CYTHON_SMALL_CODE ", code)
+
+
+def with_constants(code: str) -> str:
+    """Tell the C compiler the numbers named in capitals, so that it can fold them and unroll."""
+    for line, name, value in NUMBER_ASSIGNMENT.findall(code):
+        declaration = re.search(rf"^static ([\w ]+) {name};$", code, re.MULTILINE)
+        if declaration and code.count(f" {name} = ") == 1:
+            constant = f"static const {declaration[1]} {name} = {value};"
+            code = code.replace(line, "").replace(declaration[0], constant)
+    return code
 
 
 def directives(checked: bool) -> dict[str, object]:
