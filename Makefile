@@ -32,6 +32,12 @@ else
   ROS_BUILD := $(GENERATORS:%=ros-%) ros-ament-cmake-ros-core catkin_pkg
 endif
 
+# norfair-rs, a peer of the benchmarks, needs Python 3.12. A sourced ROS needs its own Python.
+ifeq ($(SOURCED_ROS)$(origin PYTHON),file)
+  BENCH_PYTHON = $(or $(shell .ci/find-python 3.12 2>/dev/null),$(PYTHON))
+endif
+BENCH_PYTHON ?= $(PYTHON)
+
 BIN := $(VENV)/bin
 # pip would compile with a Cython of its own, and from scratch each time; `build` does it instead.
 INSTALL := AUGTRACK_BUILD=none $(BIN)/python -m pip install --quiet \
@@ -74,7 +80,7 @@ test-environment: $(VENV)/.test build  ## install what the tests need, and run n
 
 # The peers have version limits of their own, so they get an environment of their own.
 bench:  ## speed and memory, beside other trackers
-	$(MAKE) bench-with-peers VENV=$(VENV)-bench
+	$(MAKE) bench-with-peers VENV=$(VENV)-bench PYTHON=$(BENCH_PYTHON)
 
 bench-with-peers: $(VENV)/.peers build
 	$(BIN)/python -m benchmarks.speed $(ARGS)

@@ -64,6 +64,7 @@ class BuildCython(build_ext):
                 jobs.append((extension.name, source.read_text("utf-8"), mark, folder / file))
         if not jobs:
             return
+        print(f"Compiling {len(jobs)} of augtrack's modules, at some seconds each", flush=True)
         jobs.sort(key=lambda job: -len(job[1]))  # longest first, so that the cores end together
         cores = min(len(jobs), int(self.parallel or len(os.sched_getaffinity(0))))
         # Cython is not safe in threads, and any start but a fork would run setup.py again.

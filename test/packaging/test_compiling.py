@@ -74,7 +74,8 @@ def built(tmp_path_factory):
     shutil.copytree(ROOT / "compiling", folder / "compiling")
     (folder / "augtrack_ros/sample.py").write_text(SAMPLE)
     result = build(folder)
-    assert (result.returncode, result.stdout + result.stderr) == (0, "")
+    assert (result.returncode, result.stderr) == (0, "")
+    assert result.stdout.startswith("Compiling 1 of")
     return folder
 
 
