@@ -1,9 +1,10 @@
 """Checks the arrays that come in, so that compiled code never meets a bad shape."""
 
-import math
 from dataclasses import replace
+from math import floor
 from typing import Any
 
+import cython
 import numpy as np
 
 from augtrack_ros.config import MAX_INPUTS, TrackerConfig, split_names
@@ -12,7 +13,10 @@ from augtrack_ros.tracking.frame import MAX_STAMP, NANOSECONDS, Frame
 from augtrack_ros.tracking.frames.transform import transformed
 from augtrack_ros.tracking.recording import ROW_COLUMNS
 
-_FLOAT = np.dtype(float)
+LATEST = cython.declare(cython.double, MAX_STAMP / NANOSECONDS)
+_ARRAY, _FLOAT = np.ndarray, np.dtype(float)
+_PLAIN_LABELS = frozenset([str, int])
+_LABEL_TYPES = int, float, str
 _FIXED_FRAME = "map"  # where poses are given and target_frame is not
 
 
@@ -28,27 +32,30 @@ def to_frame(
 ) -> Frame:
     """A Frame from the arguments of `Tracker.update`, or an InputError that names the bad one."""
     try:
-        time = float(time)
+        seconds: cython.double = float(time)
     except (TypeError, ValueError) as error:
         raise InputError(f"time must be a number of seconds, not {time!r}") from error
     # The clock counts a stamp out of range, so a time that is not finite becomes one.
     stamp = MAX_STAMP
-    if abs(time) * NANOSECONDS < MAX_STAMP:
-        seconds = math.floor(time)
-        stamp = seconds * NANOSECONDS + round((time - seconds) * NANOSECONDS)
-    frame = Frame(stamp, _numbers("positions", positions, (2, 3)), frame_id=frame_id, time=time)
-    count = len(frame.positions)
+    if abs(seconds) < LATEST:
+        whole: cython.longlong = cython.cast(cython.longlong, floor(seconds))
+        part: cython.longlong = cython.cast(cython.longlong, floor((seconds - whole) * 1e9 + 0.5))
+        stamp = whole * 1_000_000_000 + part
+    positions = _numbers("positions", positions, 2, 3, -1)
+    count: cython.Py_ssize_t = len(positions)
     if ids is not None:
-        frame.ids = _labels("ids", ids, count)
+        ids = _labels("ids", ids, count)
     if orientations is not None:
-        frame.orientations = _numbers("orientations", orientations, (4,), count)
+        orientations = _numbers("orientations", orientations, 4, 4, count)
     if sizes is not None:
-        frame.sizes = _numbers("sizes", sizes, (2, 3), count)
+        sizes = _numbers("sizes", sizes, 2, 3, count)
     if classes is not None:
-        frame.classes = _labels("classes", classes, count).astype(object, copy=False)
+        classes = _labels("classes", classes, count).astype(object, copy=False)
     if scores is not None:
-        frame.scores = _numbers("scores", np.reshape(scores, (-1, 1)), (1,), count).ravel()
-    return frame
+        scores = _numbers("scores", np.reshape(scores, (-1, 1)), 1, 1, count).ravel()
+    return Frame(
+        stamp, positions, ids, orientations, sizes, classes, scores, frame_id, None, seconds
+    )
 
 
 def from_sensor(frame: Frame, sensor: str, pose: Any, config: TrackerConfig) -> Frame:
@@ -61,7 +68,7 @@ def from_sensor(frame: Frame, sensor: str, pose: Any, config: TrackerConfig) -> 
         frame.input = min(int(sensor[:3] or 1), MAX_INPUTS + 1)
     if pose is None:
         return frame
-    values = _numbers("pose", np.reshape(pose, (1, -1)), (7,))[0]
+    values = _numbers("pose", np.reshape(pose, (1, -1)), 7, 7, 1)[0]
     return transformed(frame, values, config.target_frame or _FIXED_FRAME)
 
 
@@ -85,7 +92,10 @@ def checked(frame: Frame) -> Frame:
     return replace(frame, **{name: getattr(plain, name) for name in ROW_COLUMNS})
 
 
-def _is_plain(values: np.ndarray, count: int, narrowest: int, widest: int) -> bool:
+@cython.cfunc
+def _is_plain(
+    values: Any, count: cython.Py_ssize_t, narrowest: cython.int, widest: cython.int
+) -> Any:
     shape = values.shape
     return (
         len(shape) == 2
@@ -96,33 +106,37 @@ def _is_plain(values: np.ndarray, count: int, narrowest: int, widest: int) -> bo
     )
 
 
+@cython.cfunc
 def _numbers(
-    name: str, given: Any, widths: tuple[int, ...], count: int | None = None
+    name: str, given: Any, narrowest: cython.int, widest: cython.int, count: cython.Py_ssize_t
 ) -> np.ndarray:
+    """A copy as floats, with `count` rows unless that is -1."""
     try:
-        values = np.array(given, _FLOAT, order="C")
+        is_float = type(given) is _ARRAY and given.dtype is _FLOAT
+        values = given.copy() if is_float else np.array(given, _FLOAT, order="C")
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must be an array of numbers: {error}") from error
-    if values.shape == (0,):
-        values = values.reshape(0, widths[0])
-    if values.ndim != 2 or values.shape[1] not in widths:
-        shapes = " or ".join(f"(n, {width})" for width in widths)
-        raise InputError(f"{name} must have the shape {shapes}, not {values.shape}")
-    if count is not None and len(values) != count:
+    shape = values.shape
+    if len(shape) != 2 or not narrowest <= shape[1] <= widest:
+        if shape != (0,):
+            shapes = " or ".join([f"(n, {width})" for width in range(narrowest, widest + 1)])
+            raise InputError(f"{name} must have the shape {shapes}, not {shape}")
+        values = values.reshape(0, narrowest)
+    if count >= 0 and len(values) != count:
         raise InputError(f"there are {len(values)} {name} for {count} positions")
     return values
 
 
-def _labels(name: str, given: Any, count: int) -> np.ndarray:
+@cython.cfunc
+def _labels(name: str, given: Any, count: cython.Py_ssize_t) -> np.ndarray:
     """Integers, or objects with "" for none."""
-    if isinstance(given, np.ndarray) and given.dtype.kind in "iu":
+    if isinstance(given, _ARRAY) and given.dtype.kind in "iu":
         values = given
     else:
-        values = np.array(given, dtype=object)
-        kinds = set(map(type, values.ravel().tolist()))
-        if values.ndim == 1 and not kinds <= {str, int}:
-            values = np.array([_label(name, value) for value in values], dtype=object)
-    if values.shape != (count,):
+        values = np.array(given, object)
+        if values.ndim == 1 and not _PLAIN_LABELS.issuperset(map(type, values.tolist())):
+            values = np.array([_label(name, value) for value in values], object)
+    if values.ndim != 1 or len(values) != count:
         raise InputError(f"{name} must have the shape ({count},), as positions, not {values.shape}")
     return values
 
@@ -131,6 +145,6 @@ def _label(name: str, value: Any) -> int | float | str:
     value = value.item() if isinstance(value, np.generic) else value
     if value is None or value != value:
         return ""
-    if not isinstance(value, int | float | str):
+    if not isinstance(value, _LABEL_TYPES):
         raise InputError(f"{name} must be numbers or text, not {type(value).__name__}")
     return int(value) if isinstance(value, float) and value.is_integer() else value

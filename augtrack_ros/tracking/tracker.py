@@ -19,7 +19,7 @@ from augtrack_ros.tracking.frame import MAX_DETECTIONS, NANOSECONDS, Frame, Trac
 from augtrack_ros.tracking.output.lag import Lag
 from augtrack_ros.tracking.output.readout import Readout, nothing_due
 from augtrack_ros.tracking.screening import checked, from_sensor, to_frame
-from augtrack_ros.tracking.timing.timeline import Order, Timeline
+from augtrack_ros.tracking.timing.timeline import ASIDE, DROP, NEXT, RESTART, SAME, Order, Timeline
 
 _STAND_IN_PERIOD = 0.04  # until one is measured; a track with one detection does not depend on it
 
@@ -197,16 +197,16 @@ class Tracker:
             if self._can_undo:
                 self._association.undo()
         order = timeline.order(stamped)
-        if order is Order.RESTART:
+        if order is RESTART:
             return self._restart(stamped)
-        return None if order is Order.DROP else self._track(stamped, order)
+        return None if order is DROP else self._track(stamped, order)
 
     def _track(self, frame: Frame, order: Order) -> Tracks | None:
         """The other stages: associate, filter, read out."""
         timeline, clock = self._timeline, self._timeline.clock
         if timeline.period != self._planned_period:
             self._replan()
-        if order is Order.NEXT:
+        if order is NEXT:
             self._lag.release_tracks(frame.stamp)
         if not self._place.holds(frame):
             frame = self._from_elsewhere(frame, order)
@@ -221,9 +221,9 @@ class Tracker:
             self._channels.absorb(frame, slots, timeline)
         self._detections += count
 
-        if order is Order.SAME:
+        if order is SAME:
             return self._lag.join(frame, slots, timeline.skew)
-        if order is Order.ASIDE:
+        if order is ASIDE:
             self._faults.add(
                 "late_frame", clock.first_late is not None and (slots[:count] < 0).all()
             )
@@ -239,7 +239,7 @@ class Tracker:
         self._end_tracks()
         self._timeline.restart(first.stamp)
         self._lag.restart_time()
-        tracks = self._track(first, Order.NEXT)
+        tracks = self._track(first, NEXT)
         return tracks if first is frame else self._track(frame, self._timeline.order(frame))
 
     def _from_elsewhere(self, frame: Frame, order: Order) -> Frame:

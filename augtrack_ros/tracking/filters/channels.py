@@ -23,6 +23,7 @@ class Channels:
         self._capacity, self._depth = association.capacity, LEAST_DEPTH
         self._pacing = Pacing(self._capacity)
         self.position = Smoother(axes, axes, self._slots(), self._depth)
+        self._pacing.attach(self.position.history.table)
         self.orientation: Smoother | None = None
         self.quaternions: Orientations | None = None
         self.size: Smoother | None = None
@@ -43,11 +44,10 @@ class Channels:
                 smoother.regroup()
         stamp, skew, clock, is_sure = frame.stamp, timeline.skew, timeline.clock, not timeline.leap
         moment = stamp, skew, clock.number, clock.period or self.plan.period, is_sure
-        if timeline.is_uneven and is_sure:
-            serials = self._association.serials
-            self._pacing.observe(frame.positions, slots, serials, stamp, skew, timeline.is_burst)
+        pacing = self._pacing if timeline.is_uneven and is_sure else None
+        self._pacing.is_burst = timeline.is_burst
         count, gate = len(frame.positions), self.position.gate
-        self.position.absorb(frame.positions, slots, count, moment)
+        self.position.absorb(frame.positions, slots, count, moment, pacing)
         if gate.outliers or gate.restarts:
             self._faults.add("outlier", gate.outliers)
             self._faults.add("track_restarted", gate.restarts)
@@ -81,6 +81,7 @@ class Channels:
         self._pacing.resize(self._capacity)
         for smoother in self._smoothers():
             smoother.resize(self._slots(), self._depth)
+        self._pacing.attach(self.position.history.table)
         if self.quaternions and self.orientation:
             self.quaternions.table.resize(self._capacity, 0, np.zeros(0, int))
             self.quaternions.attach(self.orientation.history, self._association.serials)

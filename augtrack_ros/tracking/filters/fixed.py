@@ -308,19 +308,27 @@ class Fixed:
 
     @cython.cfunc
     @cython.inline
-    def _moved(
+    def _move(
         self,
         move: cython.Py_ssize_t,
-        row: cython.Py_ssize_t,
-        states: cython.p_double,
-        at: cython.Py_ssize_t,
-    ) -> cython.double:
-        """One row of the transition, times the states of the axis that begins `at`."""
+        rows: cython.Py_ssize_t,
+        old: cython.p_double,
+        new: cython.p_double,
+    ) -> cython.void:
+        """The first `rows` of the transition, times the states of each axis."""
+        row: cython.Py_ssize_t
         column: cython.Py_ssize_t
-        total: cython.double = 0.0
-        for column in range(self.moves.spans[row, 0], self.moves.spans[row, 1]):
-            total += self.moves.transitions[move, row, column] * states[at + column]
-        return total
+        # Three axes at once are as quick as one. Where there are fewer, the last is repeated.
+        second: cython.Py_ssize_t = self.order * min(1, self.width - 1)
+        third: cython.Py_ssize_t = self.order * (self.width - 1)
+        for row in range(rows):
+            x = y = z = 0.0
+            for column in range(self.moves.spans[row, 0], self.moves.spans[row, 1]):
+                factor: cython.double = self.moves.transitions[move, row, column]
+                x += factor * old[column]
+                y += factor * old[second + column]
+                z += factor * old[third + column]
+            new[row], new[second + row], new[third + row] = x, y, z
 
     @cython.cfunc
     @cython.inline
@@ -328,7 +336,6 @@ class Fixed:
         self, row: cython.Py_ssize_t, entry: cython.Py_ssize_t, before: cython.Py_ssize_t
     ) -> cython.void:
         axis: cython.Py_ssize_t
-        state: cython.Py_ssize_t
         if self.verdicts[before] == FIRST:  # it may have come before the period was known
             self._begin(before, self.at_rest)
         move: cython.Py_ssize_t = self.moves.find(self.steps[entry])
@@ -345,11 +352,7 @@ class Fixed:
             from_noise = self._spread(entry, 1)
             self.slacks[row] = max(self.slacks[row], modelled / from_noise)
         else:
-            for axis in range(self.width):
-                for state in range(self.order):
-                    new[axis * self.order + state] = self._moved(
-                        move, state, old, axis * self.order
-                    )
+            self._move(move, self.order, old, new)
         for axis in range(self.width):
             self.innovations[row, self.columns[axis]] = self._innovation(entry, axis)
             self.spreads[row, self.columns[axis]] = from_noise
@@ -398,15 +401,15 @@ class Fixed:
             states, old = self._scratch(1), self._scratch(2)
             self._leave_fixed_gain(before, states, old, is_calmed)
         new: cython.p_double = self._states(entry)
-        for row in range(order):
-            damping: cython.double = moves.dampings[move] if row >= self.motion else 1.0
+        self._move(move, order, states, new)
+        for row in range(self.motion, order):
             for axis in range(self.width):
-                new[axis * order + row] = damping * self._moved(move, row, states, axis * order)
+                new[axis * order + row] *= moves.dampings[move]
         # F P Fᵀ + Q, for the two covariances side by side.
         half: cython.p_double = self._scratch(0)
         new = self._covariances(entry)
         for row in range(order):
-            damping = moves.dampings[move] if row >= self.motion else 1.0
+            damping: cython.double = moves.dampings[move] if row >= self.motion else 1.0
             for column in range(2 * order):
                 half[column] = 0.0
             for inner in range(moves.spans[row, 0], moves.spans[row, 1]):
@@ -590,14 +593,15 @@ class Fixed:
         if self._is_doubtful(entry, seconds):
             straight = seconds - self._curved_for(entry)
             move = self.moves.find(self._curved_for(entry))
+        moved: cython.p_double = self._scratch(0)
+        self._move(move, min(self.motion, 3), states, moved)
         for axis in range(self.width):
             column, at = self.columns[axis], axis * self.order
-            rate: cython.double = self._moved(move, 1, states, at) if self.motion > 1 else 0.0
-            self.estimates[row, 0, column] = self._moved(move, 0, states, at) + straight * rate
+            rate: cython.double = moved[at + 1] if self.motion > 1 else 0.0
+            self.estimates[row, 0, column] = moved[at] + straight * rate
             self.estimates[row, 1, column] = rate
-            self.estimates[row, 2, column] = (
-                self._moved(move, 2, states, at) if self.motion > 2 and not straight else 0.0
-            )
+            is_curved: cython.bint = self.motion > 2 and not straight
+            self.estimates[row, 2, column] = moved[at + 2] if is_curved else 0.0
             self.estimates[row, 3, column], self.estimates[row, 4, column] = position, velocity
 
     @cython.cfunc

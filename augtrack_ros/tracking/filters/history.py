@@ -50,11 +50,18 @@ class History:
     variances: cython.double[::1]  # the sensor's level at the time
     orders: cython.uchar[::1]  # verdicts that are settled beforehand
     verdicts: cython.uchar[::1]
+    # A view of an array costs more than filtering a track, so those of the last calls are kept.
+    added: np.ndarray | None
+    added_slots: cython.longlong[::1]
+    located: np.ndarray | None
+    located_slots: cython.longlong[::1]
 
     def __init__(self, width: int, capacity: int, depth: int) -> None:
         self.width, self.table = width, Table(capacity, depth)
         self.levels = np.ones(MAX_INPUTS)
         self.sensor_levels = self.levels
+        self.added = self.located = np.zeros(0, np.longlong)
+        self.added_slots = self.located_slots = self.added
 
     def attach(self, serials: np.ndarray, groups: np.ndarray, by_count: np.ndarray) -> None:
         """Take up the arrays after a resize, with each slot's track, design and clock."""
@@ -91,7 +98,7 @@ class History:
     def add(
         self,
         values: cython.double[:, ::1],
-        slots: cython.longlong[::1],
+        slots: np.ndarray,
         stamp: cython.longlong,
         skew: cython.double,
         sensor: cython.Py_ssize_t,
@@ -103,12 +110,14 @@ class History:
         entry: cython.Py_ssize_t
         slot: cython.Py_ssize_t
         listed: cython.Py_ssize_t = 0
-        if values.shape[1] != self.width or count > min(values.shape[0], slots.shape[0]):
+        if slots is not self.added:
+            self.added_slots, self.added = slots, slots
+        if values.shape[1] != self.width or count > min(values.shape[0], self.added_slots.shape[0]):
             raise ValueError("the values do not match their slots")
         if not 0 <= sensor < self.sensor_levels.shape[0]:
             raise ValueError("there is no such sensor")
         for row in range(count):
-            slot = slots[row]
+            slot = self.added_slots[row]
             if slot < 0:
                 continue
             if slot >= self.heads.shape[0] or self.pending[slot]:
@@ -124,6 +133,12 @@ class History:
             self._list(listed, slot)
             listed += 1
         return listed
+
+    def retime(self, count: cython.Py_ssize_t) -> None:
+        """Some of the first `count` of `work` have changed their clock."""
+        row: cython.Py_ssize_t
+        for row in range(count):
+            self._list(row, self.work[row, 0])
 
     def advance(self, count: cython.Py_ssize_t) -> int:
         """The first `count` of `work` are filtered: list what remains, and return its length."""
@@ -148,7 +163,7 @@ class History:
 
     def locate(
         self,
-        slots: cython.longlong[::1],
+        slots: np.ndarray,
         stamp: cython.longlong,
         skew: cython.double,
         reach: cython.double,
@@ -159,10 +174,13 @@ class History:
         back: cython.Py_ssize_t
         anchor: cython.Py_ssize_t
         last: cython.Py_ssize_t
-        if slots.shape[0] > self.heads.shape[0]:
+        if slots is not self.located:
+            self.located_slots, self.located = slots, slots
+        count: cython.Py_ssize_t = self.located_slots.shape[0]
+        if count > self.heads.shape[0]:
             raise ValueError("there are more slots than tracks")
-        for row in range(slots.shape[0]):
-            slot = slots[row]
+        for row in range(count):
+            slot = self.located_slots[row]
             if not 0 <= slot < self.heads.shape[0]:
                 raise ValueError("a slot is out of range")
             anchor = last = -1
@@ -182,7 +200,7 @@ class History:
             if anchor >= 0:
                 self.offsets[row, 0] = self._since(slot, anchor, stamp, skew)
                 self.offsets[row, 1] = self._since(slot, last, stamp, skew)
-        return slots.shape[0]
+        return count
 
     @cython.cfunc
     @cython.inline

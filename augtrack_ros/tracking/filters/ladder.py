@@ -18,21 +18,15 @@ from augtrack_ros.tracking.filters.history import History
 from augtrack_ros.tracking.filters.table import Table
 
 # A rung's bandwidth is that of the paper's filter with this pole: κ² = (1 − p)² / p.
-STRAIGHT_POLES = (0.001, 0.3, 0.55, 0.75, 0.89, 0.96)
-CURVED_POLES = (0.55, 0.82)
-WANDERING_POLES = (0.88,)
-DESIGNS = [
-    (order, pole)
-    for order, poles in [(2, STRAIGHT_POLES), (3, CURVED_POLES), (2, WANDERING_POLES)]
-    for pole in poles
-]
+POLES = (0.001, 0.3, 0.55, 0.75, 0.89, 0.96, 0.55, 0.82, 0.88)
+STRAIGHT = cython.declare(cython.Py_ssize_t, 6)  # rungs; the curved ones follow
+WANDERING = cython.declare(cython.Py_ssize_t, 8)
+RUNGS = cython.declare(cython.Py_ssize_t, 9)
+DESIGNS = [(3 if STRAIGHT <= rung < WANDERING else 2, POLES[rung]) for rung in range(RUNGS)]
 
 HOLD = cython.declare(cython.int, verdicts.HOLD)
 JUMP = cython.declare(cython.int, verdicts.JUMP)
 FIRST = cython.declare(cython.int, verdicts.FIRST)
-STRAIGHT = cython.declare(cython.Py_ssize_t, len(STRAIGHT_POLES))
-RUNGS = cython.declare(cython.Py_ssize_t, len(DESIGNS))
-WANDERING = cython.declare(cython.Py_ssize_t, len(DESIGNS) - 1)
 FADING = cython.declare(cython.double, 0.97)  # of the record, at each detection
 # Innovations are not independent, as the likelihood takes them to be, so it is too sure.
 TEMPER = cython.declare(cython.double, 0.5)

@@ -63,6 +63,8 @@ class Leash:
     powers: cython.double[:, :, ::1]  # of the short difference and the long, for the two bounds
     misfits: cython.double[:, ::1]  # outputs watched, and their mean squared offset
     products: cython.double[::1]
+    results: np.ndarray
+    out: cython.double[:, :, ::1]  # the same
 
     def __init__(self, history: History, axes: int) -> None:
         self.table, self.axes = Table(history.table.capacity, history.table.depth), axes
@@ -77,6 +79,8 @@ class Leash:
     def attach(self, history: History, by_count: np.ndarray) -> None:
         shared, own = history.table, self.table
         self.by_count = by_count
+        self.results = np.zeros((5, shared.capacity, self.axes))
+        self.out = self.results
         self.groups = shared.per_track("groups")
         self.work = shared.per_track("work")
         self.places = shared.per_track("places")
@@ -107,9 +111,10 @@ class Leash:
         slot: cython.Py_ssize_t
         for row in range(count):
             slot = self.work[row, 0]
-            if self.work[row, 2] < 0 or not (self.adapts[self.groups[slot]] or slot < WATCHED):
+            is_needed: cython.bint = self.adapts[self.groups[slot]] or slot < WATCHED
+            if self.work[row, 2] < 0 or (self.seen[slot] and not is_needed):
                 self.seen[slot], self.bounds[slot], self.misfits[slot, 0] = 0, -1.0, 0.0
-            if is_sure and (self.adapts[self.groups[slot]] or slot < WATCHED):
+            if is_sure and is_needed:
                 self._remember(slot, self.work[row, 1])
                 if self.seen[slot] >= SHORT:
                     self.bounds[slot] = self._power(slot, 0, SHORT)
@@ -128,14 +133,12 @@ class Leash:
         axis: cython.Py_ssize_t
         anchor: cython.Py_ssize_t
         last: cython.Py_ssize_t
-        result = np.empty((5, count, self.axes))
-        out: cython.double[:, :, ::1] = result
         for row in range(count):
             anchor, last = self.places[row, 1], self.places[row, 2]
             if anchor < 0:
                 for axis in range(self.axes):
-                    out[0, row, axis] = out[1, row, axis] = out[2, row, axis] = 0.0
-                    out[3, row, axis] = out[4, row, axis] = UNKNOWN_VARIANCE
+                    self.out[0, row, axis] = self.out[1, row, axis] = self.out[2, row, axis] = 0.0
+                    self.out[3, row, axis] = self.out[4, row, axis] = UNKNOWN_VARIANCE
                 continue
             if is_present and self.stamps[anchor] == stamp:
                 self._tie(row, self.places[row, 0], anchor)
@@ -147,12 +150,12 @@ class Leash:
                 noise: cython.double = self.noise[last, axis] * doubt
                 if not self.samples[last]:
                     noise = UNKNOWN_VARIANCE
-                out[0, row, axis] = self.estimates[row, 0, axis]
-                out[1, row, axis] = self.estimates[row, 1, axis]
-                out[2, row, axis] = self.estimates[row, 2, axis]
-                out[3, row, axis] = self.estimates[row, 3, axis] * noise
-                out[4, row, axis] = self.estimates[row, 4, axis] * noise
-        return result
+                self.out[0, row, axis] = self.estimates[row, 0, axis]
+                self.out[1, row, axis] = self.estimates[row, 1, axis]
+                self.out[2, row, axis] = self.estimates[row, 2, axis]
+                self.out[3, row, axis] = self.estimates[row, 3, axis] * noise
+                self.out[4, row, axis] = self.estimates[row, 4, axis] * noise
+        return self.results[:, :count].copy()
 
     def misfit(self) -> float:
         """How far the fixed design's output lies from the detections, in deviations of their

@@ -12,6 +12,7 @@ from augtrack_ros.tracking.filters.history import History
 from augtrack_ros.tracking.filters.ladder import Ladder
 from augtrack_ros.tracking.filters.leash import Leash
 from augtrack_ros.tracking.filters.plan import Recipe
+from augtrack_ros.tracking.timing.pacing import Pacing
 
 Filter = Fixed | Ladder
 Slots = tuple[np.ndarray, np.ndarray, np.ndarray]  # each one's serial, group, and clock
@@ -33,10 +34,19 @@ class Smoother:
         self._by_recipe: dict[tuple[int, tuple[int, ...], Recipe], list[Filter]] = {}
         self._attach(slots)
 
-    def absorb(self, values: np.ndarray, slots: np.ndarray, count: int, moment: Moment) -> None:
+    def absorb(
+        self,
+        values: np.ndarray,
+        slots: np.ndarray,
+        count: int,
+        moment: Moment,
+        pacing: Pacing | None = None,
+    ) -> None:
         """Filter the first `count` values, each for the track in its slot; -1 is for none."""
         history, (stamp, skew, sensor, period, is_sure) = self.history, moment
         count = history.add(values, slots, stamp, skew, sensor, count)
+        if pacing is not None and pacing.observe(count):
+            history.retime(count)
         self.leash.measure(count, is_sure)
         # There is a second round where a detection is late, or the gate changes its mind.
         while count:

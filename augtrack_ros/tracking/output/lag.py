@@ -34,7 +34,7 @@ class Lag:
         self, frame: Frame, slots: np.ndarray, skew: float, can_predict: bool
     ) -> Tracks | None:
         """Take the frame that was just filtered, and return the output that is due."""
-        instant = Instant(frame, slots[: len(frame.positions)].copy(), skew, self._era)
+        instant = self._readout.note(frame, slots, skew, self._era)
         waiting, unread, due = self._waiting, self._unread, None
         waiting.append(instant)
         unread.append(instant)
@@ -44,6 +44,7 @@ class Lag:
         # More than one is due only when the lag was shortened; the output then skips ahead.
         while len(waiting) > self._held:
             due = waiting.popleft()
+        self._readout.spare = due
         return None if due is None or (self._lag < 0 and not can_predict) else self._release(due)
 
     def join(self, frame: Frame, slots: np.ndarray, skew: float) -> Tracks | None:
@@ -55,7 +56,7 @@ class Lag:
         if not len(new):
             return None
         self._shown = np.append(self._shown, self._association.serials[new])
-        instant = Instant(frame, slots[: len(frame.positions)].copy(), skew, self._era)
+        instant = self._readout.note(frame, slots, skew, self._era)
         return self._readout.read(instant, self._lag, new)
 
     def close(self) -> None:

@@ -18,12 +18,13 @@ class Instant:
     frame = cython.declare(object, visibility="readonly")
     era = cython.declare(cython.longlong, visibility="readonly")  # counts the restarts of time
     tracks = cython.declare(object, visibility="public")  # once they are read
-    slots: np.ndarray
+    slots: cython.longlong[::1]
+    count: cython.Py_ssize_t
     skew: cython.double
 
-    def __init__(self, frame: Frame, slots: np.ndarray, skew: float, era: int) -> None:
-        self.frame, self.slots, self.skew, self.era = frame, slots, skew, era
-        self.tracks = None
+    def __init__(self, slots: np.ndarray) -> None:
+        self.slots, self.count, self.skew, self.era = slots, 0, 0.0, 0
+        self.frame = self.tracks = None
 
 
 @cython.final
@@ -31,11 +32,35 @@ class Instant:
 class Readout:
     association: Association
     channels = cython.declare(object, visibility="public")
+    # A view of a new array costs more than filtering a track, so arrays and views are used again.
+    spare = cython.declare(object, visibility="public")  # an instant that is done with
+    matched: np.ndarray
+    matched_slots: cython.longlong[::1]
+    shown: np.ndarray
+    shown_slots: cython.longlong[::1]
+    found: np.ndarray
+    found_rows: cython.longlong[::1]
     rows: cython.longlong[::1]  # by slot; -1 between calls
 
     def __init__(self, association: Association, channels: Channels) -> None:
-        self.association, self.channels = association, channels
-        self.rows = np.full(1, -1, np.longlong)
+        self.association, self.channels, self.spare = association, channels, None
+        self.matched = self.shown = self.found = np.zeros(0, np.longlong)
+        self.matched_slots = self.shown_slots = self.found_rows = self.rows = self.found
+
+    def note(self, frame: Frame, slots: np.ndarray, skew: float, era: int) -> Instant:
+        """Keep what the output for a frame will need of it."""
+        row: cython.Py_ssize_t
+        if slots is not self.matched:
+            self.matched_slots, self.matched = slots, slots
+        count: cython.Py_ssize_t = min(len(frame.positions), self.matched_slots.shape[0])
+        instant: Instant = self.spare
+        if instant is None or not count <= instant.slots.shape[0] <= 4 * count + 16:
+            instant = Instant(np.empty(2 * count + 1, np.longlong))
+        self.spare = instant.tracks = None
+        instant.frame, instant.count, instant.skew, instant.era = frame, count, skew, era
+        for row in range(count):
+            instant.slots[row] = self.matched_slots[row]
+        return instant
 
     def read(
         self, instant: Instant, lag: cython.Py_ssize_t, slots: np.ndarray | None = None
@@ -48,7 +73,7 @@ class Readout:
         tracks = self.estimate(slots, frame.stamp, instant.skew, (lag + _OVERDUE) * period, ahead)
         if frame.time is not None:
             tracks.time = frame.time + ahead
-        tracks.detections, tracks.source = self._detections(instant.slots, slots), frame
+        tracks.detections, tracks.source = self._detections(instant, slots), frame
         return tracks
 
     def estimate(
@@ -76,23 +101,27 @@ class Readout:
         return tracks
 
     @cython.cfunc
-    def _detections(self, matched: cython.longlong[::1], slots: np.ndarray) -> np.ndarray:
-        """The row among `matched` of each of `slots`, or -1."""
+    def _detections(self, instant: Instant, slots: np.ndarray) -> np.ndarray:
+        """The row in the instant's frame of each of `slots`, or -1."""
         row: cython.Py_ssize_t
+        if slots is not self.shown:
+            self.shown_slots, self.shown = slots, slots
+        if self.shown_slots.shape[0] != self.found_rows.shape[0]:
+            self.found = np.empty(self.shown_slots.shape[0], np.longlong)
+            self.found_rows = self.found
         if self.rows.shape[0] < self.association.capacity:
             self.rows = np.full(self.association.capacity, -1, np.longlong)
         size: cython.Py_ssize_t = self.rows.shape[0]
-        result = slots.copy()
-        out: cython.longlong[::1] = result
-        for row in range(matched.shape[0]):
-            if 0 <= matched[row] < size:
-                self.rows[matched[row]] = row
-        for row in range(out.shape[0]):
-            out[row] = self.rows[out[row]] if 0 <= out[row] < size else -1
-        for row in range(matched.shape[0]):
-            if 0 <= matched[row] < size:
-                self.rows[matched[row]] = -1
-        return result
+        for row in range(instant.count):
+            if 0 <= instant.slots[row] < size:
+                self.rows[instant.slots[row]] = row
+        for row in range(self.found_rows.shape[0]):
+            slot: cython.Py_ssize_t = self.shown_slots[row]
+            self.found_rows[row] = self.rows[slot] if 0 <= slot < size else -1
+        for row in range(instant.count):
+            if 0 <= instant.slots[row] < size:
+                self.rows[instant.slots[row]] = -1
+        return self.found.copy()
 
 
 def nothing_due(time: float, axes: int) -> Tracks:

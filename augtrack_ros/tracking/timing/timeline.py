@@ -28,6 +28,9 @@ class Order(Enum):
     RESTART = auto()
 
 
+NEXT, SAME, ASIDE, DROP, RESTART = Order  # reading them off the class is slow
+
+
 class Leap(NamedTuple):
     """A frame so far ahead that its stamp may be wrong, and how things stood before it."""
 
@@ -109,7 +112,7 @@ class Timeline:
         clock, stamp, newest = self.clock, frame.stamp, self.newest
         own = clock.stamp
         if newest is None or (own is None and len(self.clocks) == 1):
-            return Order.RESTART
+            return RESTART
         if own is not None and stamp <= own:
             return self._order_of_repeat(frame)
         clock.stamp, clock.first_late = stamp, None
@@ -121,7 +124,7 @@ class Timeline:
         if len(self.clocks) > 1:
             return self._order_among_sensors(frame, newest)
         self.newest = self._instant = stamp
-        return Order.NEXT
+        return NEXT
 
     def restart(self, stamp: int) -> None:
         for clock in self.clocks.values():
@@ -158,11 +161,11 @@ class Timeline:
             clock.first_late = None
             self._faults.add("repeated_stamp")
             if frame.stamp == self._instant:
-                return Order.SAME
+                return SAME
         elif clock.went_back(frame):
             self._faults.add("time_jump")
-            return Order.RESTART
-        return Order.ASIDE if self._is_in_time(frame.stamp) else Order.DROP
+            return RESTART
+        return ASIDE if self._is_in_time(frame.stamp) else DROP
 
     def _order_among_sensors(self, frame: Frame, newest: int) -> Order:
         clock, stamp, leader = self.clock, frame.stamp, self._leader
@@ -173,7 +176,7 @@ class Timeline:
             # Where nothing else has come for long, this sensor's time is the only one there is.
             is_alone = stamp - self._unheard_since > self.timeout * NANOSECONDS
             self._faults.add("time_jump", is_alone)
-            return Order.RESTART if is_alone else Order.DROP
+            return RESTART if is_alone else DROP
         self.unheard.discard(frame.sensor)
         self.newest = max(newest, stamp)
         clock.lateness += ((self.newest - stamp) / NANOSECONDS - clock.lateness) / min(
@@ -186,9 +189,9 @@ class Timeline:
             self._leader = clock
         self._survey()
         if clock is not self._leader or stamp <= self._instant:
-            return Order.ASIDE
+            return ASIDE
         self._instant = stamp
-        return Order.NEXT
+        return NEXT
 
     def _is_in_time(self, stamp: int) -> bool:
         assert self.newest is not None
