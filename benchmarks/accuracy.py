@@ -1,91 +1,106 @@
-"""Error over that of the raw detections, beside filters that are tuned on the truth."""
+"""Error with no settings over that of the raw detections, beside a Kalman smoother that is tuned
+on the truth. Recordings in the folder AUGTRACK_DATA are scored too."""
 
+import argparse
 import logging
-from collections.abc import Callable
+import os
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from augtrack_ros import TrackerConfig
-from augtrack_ros.tuning.fitting import tune_recording
-from benchmarks import smoothers
-from benchmarks.cases import as_recording, case_folders, read_table, tracked
+from benchmarks import cases
+from benchmarks.cases import Case
+from benchmarks.smoothers import best_kalman
 
-_TRACKING_INDICES = np.geomspace(1e-3, 30, 46)
-_CUTOFFS, _BETAS = (
-    grid.ravel() for grid in np.meshgrid(np.geomspace(0.03, 30, 16), np.geomspace(1e-4, 100, 19))
-)
+LAGS = [0, 2, 8]
+HARMED = 1.1
+# The filter's constants were chosen on these. The rest are reported apart.
+CHOSEN_ON = {
+    *("arm", "ball", "bounce", "drone-star", "handheld", "swing"),
+    *("crazyflie-circle", "kitti-0006", "pets09", "uwb-outdoor"),
+}
+_YOUNG = 20  # detections, during which a track's velocity and deviation are not scored
 
 
-class Case:
-    """Detections with ids in measured.csv, and the truth at the same times in truth.csv."""
+def scores(case: Case) -> Iterator[dict]:
+    is_one_sensor = case.rows["sensor"].nunique() == 1
+    kalman = best_kalman(case, LAGS) if is_one_sensor else {}
+    for lag in LAGS:
+        tracked = case.tracked(TrackerConfig(lag=lag))
+        score = {"case": case.name, "lag": lag, "ours": case.over_raw(tracked), "Kalman": np.nan}
+        if kalman:
+            score["Kalman"] = case.error(kalman[lag][:, :2]) / case.raw_error
+        if "vx_true" in case.rows:
+            tracked.iloc[:_YOUNG] = kalman[lag][:_YOUNG] = np.nan
+            velocity = case.error(tracked[["vx", "vy"]].to_numpy(), "v")
+            stated = np.sqrt(tracked["x_variance"].mean() + tracked["y_variance"].mean())
+            score["velocity"] = velocity / case.error(kalman[lag][:, 2:], "v")
+            score["deviation"] = stated / case.error(tracked[["x", "y"]].to_numpy())
+        yield score
 
-    def __init__(self, folder: Path) -> None:
-        self.measured = read_table(folder / "measured.csv")
-        self._truth = read_table(folder / "truth.csv")
-        self._rows = self.measured.merge(self._truth, on=["stamp", "id"], suffixes=("", "_true"))
-        self._raw = self._squared_error(self._rows[["x", "y"]].to_numpy(), self._rows)
 
-    def ours(self, config: TrackerConfig) -> float:
-        """A row with no output counts at its raw error."""
-        output = self._rows[["stamp", "id"]].merge(tracked(self.measured, config), how="left")
-        positions = output[["x", "y"]].fillna(self._rows[["x", "y"]]).to_numpy()
-        return float(np.sqrt(self._squared_error(positions, self._rows) / self._raw))
-
-    def tuned(self, lag: int, on_truth: bool = False) -> float:
-        truth = as_recording(self._truth) if on_truth else None
-        tuning = tune_recording(as_recording(self.measured), TrackerConfig(lag=lag), truth=truth)
-        return self.ours(tuning.config)
-
-    def one_euro(self) -> float:
-        return self._best(lambda times, xy: smoothers.one_euro(times, xy, _CUTOFFS, _BETAS))
-
-    def kalman(self, lag: int) -> float:
-        period = np.median(np.diff(np.unique(self.measured["t"])))
-
-        def smooth(times: np.ndarray, positions: np.ndarray) -> np.ndarray:
-            steps = np.maximum(np.rint(np.diff(times, prepend=times[0]) / period), 1)
-            return smoothers.kalman(np.cumsum(steps).astype(int), positions, _TRACKING_INDICES, lag)
-
-        return self._best(smooth)
-
-    def _best(self, smooth: Callable[[np.ndarray, np.ndarray], np.ndarray]) -> float:
-        errors = sum(
-            self._squared_error(smooth(track["t"].to_numpy(), track[["x", "y"]].to_numpy()), track)
-            for _, track in self._rows.groupby("id")
+def summary(name: str, table: pd.DataFrame) -> Iterator[dict]:
+    for lag, rows in table.groupby("lag"):
+        is_aside = ~rows["case"].str.partition("/")[0].isin(CHOSEN_ON)
+        worst = rows.loc[rows["ours"].idxmax()]
+        yield {
+            "Cases": f"{len(rows)} {name}",
+            "Lag": lag,
+            "augtrack": _mean(rows["ours"]),
+            "Kalman": _mean(rows["Kalman"]),
+            "Set aside: augtrack": _mean(rows["ours"][is_aside]),
+            "Set aside: Kalman": _mean(rows["Kalman"][is_aside]),
+            "Worst": f"{worst['ours']:.2f} ({worst['case']})",
+            f"Above {HARMED}": (rows["ours"] > HARMED).sum(),
+        } | (
+            {"Velocity": _mean(rows["velocity"]), "Deviation": rows["deviation"].median()}
+            if "velocity" in rows
+            else {}
         )
-        return float(np.sqrt(np.min(errors) / self._raw))
-
-    @staticmethod
-    def _squared_error(positions: np.ndarray, rows: pd.DataFrame) -> np.ndarray:
-        return np.sum((positions - rows[["x_true", "y_true"]].to_numpy()) ** 2, axis=(-2, -1))
 
 
-def contenders(lag: int) -> dict[str, Callable[[Case], float]]:
-    causal = {} if lag else {"1€, on the truth": Case.one_euro}
-    return causal | {
-        "Kalman, on the truth": lambda case: case.kalman(lag),
-        "defaults": lambda case: case.ours(TrackerConfig(lag=lag)),
-        "`auto_tune`": lambda case: case.ours(TrackerConfig(lag=lag, auto_tune=True)),
-        "`tune`": lambda case: case.tuned(lag),
-        "`tune --truth`": lambda case: case.tuned(lag, on_truth=True),
-    }
+def by_case(table: pd.DataFrame) -> Iterator[dict]:
+    for name, rows in table.groupby("case", sort=False):
+        yield {"Case": name} | {
+            f"{who}, lag {row['lag']}": row[column]
+            for _, row in rows.iterrows()
+            for who, column in (("augtrack", "ours"), ("Kalman", "Kalman"))
+        }
+
+
+def _mean(ratios: pd.Series) -> float:
+    return float(np.exp(np.log(ratios).mean()))
+
+
+def _print(rows: Iterable[dict]) -> None:
+    table = pd.DataFrame(rows).astype(object).fillna("")
+    print("|", " | ".join(table.columns), "|\n" + "|---" * len(table.columns) + "|")
+    for row in table.itertuples(index=False):
+        print("|", " | ".join(f"{v:.3f}" if isinstance(v, float) else str(v) for v in row), "|")
+    print(flush=True)
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--each", action="store_true", help="list every motion case too")
+    arguments = parser.parse_args()
     logging.getLogger("augtrack_ros").setLevel(logging.ERROR)
-    cases = {folder.name: Case(folder) for folder in case_folders(__doc__)}
-    for lag in (2, 0):
-        columns = contenders(lag)
-        print(f"| Lag {lag} |", *(f"{name} |" for name in columns))
-        print("|---" * (len(columns) + 1) + "|")
-        table = []
-        for name, case in cases.items():
-            table.append([error(case) for error in columns.values()])
-            print(f"| {name} |", *(f"{error:.3f} |" for error in table[-1]), flush=True)
-        means = np.exp(np.log(table).mean(axis=0))
-        print("| geometric mean |", *(f"**{error:.3f}** |" for error in means), end="\n\n")
+    groups = {"generated motions": cases.generated_motions()}
+    if folder := os.environ.get("AUGTRACK_DATA"):
+        groups["other motions"] = cases.recorded_motions(Path(folder))
+        groups["recordings"] = cases.recordings(Path(folder))
+        groups["cameras"] = cases.cameras(Path(folder))
+    summaries = []
+    for name, group in groups.items():
+        table = pd.DataFrame([score for case in group for score in scores(case)])
+        if len(table) and (arguments.each or "velocity" not in table):
+            _print(by_case(table))
+        if len(table) and name != "cameras":
+            summaries += summary(name, table)
+    _print(summaries)
 
 
 if __name__ == "__main__":

@@ -28,7 +28,9 @@ def car() -> np.ndarray:
 
 def walker() -> np.ndarray:
     """It strolls, and sways with each step."""
-    path = _driven(_in_turn([1.3, 1.5, 0.4, 1.2], 4.0, 1.0), _in_turn([0.1, -0.6, 0.0, 0.8], 2.3, 1.0))
+    path = _driven(
+        _in_turn([1.3, 1.5, 0.4, 1.2], 4.0, 1.0), _in_turn([0.1, -0.6, 0.0, 0.8], 2.3, 1.0)
+    )
     return path + 0.03 * np.sin(np.outer(_TIMES, [11.3, 5.65]))
 
 

@@ -1,51 +1,54 @@
-"""The filters that the accuracy benchmark compares with. Each tries many settings at once."""
+"""The Kalman smoother that the accuracy benchmark compares with, at its best for each case."""
 
 import numpy as np
 
+from benchmarks.cases import Case
 
-def one_euro(
-    times: np.ndarray, positions: np.ndarray, cutoffs: np.ndarray, betas: np.ndarray
+_TRACKING_INDICES = np.geomspace(1e-3, 100, 41)  # the motion's noise over the sensor's
+
+
+def best_kalman(case: Case, lags: list[int]) -> dict[int, np.ndarray]:
+    """For each lag, x, y, vx and vy of each row, with the setting that is nearest to the truth."""
+    period = np.median(np.diff(np.unique(case.rows["t"])))
+    estimates = np.empty((len(lags), len(_TRACKING_INDICES), len(case.rows), 4))
+    for _, track in case.rows.groupby("id"):
+        steps = np.maximum(np.rint(track["t"].diff().fillna(0) / period), 1)
+        frames, positions = steps.cumsum().to_numpy(int), track[["x", "y"]].to_numpy()
+        estimates[:, :, track.index] = kalman(frames, positions, _TRACKING_INDICES, lags)
+    estimates[..., 2:] /= period
+    return {
+        lag: own[case.error(own[..., :2]).argmin()]
+        for lag, own in zip(lags, estimates, strict=True)
+    }
+
+
+def kalman(
+    frames: np.ndarray, positions: np.ndarray, indices: np.ndarray, lags: list[int]
 ) -> np.ndarray:
-    """The 1€ filter (Casiez, Roussel and Vogel, 2012) of one track, as (settings, rows, axes)."""
-    outputs = np.empty((len(cutoffs), *positions.shape))
-    outputs[:, 0] = positions[0]
-    speeds = np.zeros((len(cutoffs), positions.shape[1]))
-    for row, interval in enumerate(np.diff(times), 1):
-        change = positions[row] - outputs[:, row - 1]
-        speeds += _weight(1.0, interval) * (change / interval - speeds)
-        weights = _weight(cutoffs[:, None] + betas[:, None] * np.abs(speeds), interval)
-        outputs[:, row] = outputs[:, row - 1] + weights * change
-    return outputs
+    """An exact constant-velocity fixed-lag smoother of one track, as (lags, indices, rows, 4).
 
-
-def _weight(cutoff: np.ndarray | float, interval: float) -> np.ndarray | float:
-    return 1 / (1 + 1 / (2 * np.pi * cutoff * interval))
-
-
-def kalman(frames: np.ndarray, positions: np.ndarray, indices: np.ndarray, lag: int) -> np.ndarray:
-    """An exact constant-velocity fixed-lag smoother of one track, as (settings, rows, axes).
-
-    `indices` are tracking indices. The state is the velocity and the last `lag` + 1 positions.
+    Its state is the position and velocity of each recent frame, newest first. Only their
+    covariances with the newest are needed.
     """
-    size = lag + 2
-    transition = np.eye(size, k=-1)
-    transition[0, 0] = transition[1, 1] = 1
-    drive = np.zeros(size)
-    drive[:2] = 1, 0.5
-    process_noise = indices[:, None, None] ** 2 * np.outer(drive, drive)
-
-    states = np.zeros((len(indices), size, positions.shape[1]))
-    states[:, 1:] = positions[0]
-    covariances = np.tile(np.diag([1e6] + [1.0] * (lag + 1)), (len(indices), 1, 1))
+    transition = np.array([[1.0, 1.0], [0.0, 1.0]])
+    process_noise = indices[:, None, None] ** 2 * np.array([[0.25, 0.5], [0.5, 1.0]])
+    states = np.zeros((len(indices), max(lags) + 1, 2, 2))
+    states[:, :, 0] = positions[0]
+    covariances = np.zeros_like(states)
+    covariances[:, 0] = np.diag([1.0, 1e8])
     rows = {frame: row for row, frame in enumerate(frames.tolist())}
-    outputs = np.tile(positions, (len(indices), 1, 1))
-    for frame in range(frames[0] + 1, frames[-1] + lag + 1):
-        states = transition @ states
-        covariances = transition @ covariances @ transition.T + process_noise
-        if frame in rows:
-            gains = covariances[:, :, 1:2] / (covariances[:, 1:2, 1:2] + 1)
-            states = states + gains * (positions[rows[frame]] - states[:, 1:2])
-            covariances = covariances - gains * covariances[:, 1:2]
-        if frame - lag in rows:
-            outputs[:, rows[frame - lag]] = states[:, -1]
+    outputs = np.empty((len(lags), len(indices), len(frames), 4))
+    for frame in range(frames[0], frames[-1] + max(lags) + 1):
+        if frame > frames[0]:
+            states[:, 1:], covariances[:, 1:] = states[:, :-1], covariances[:, :-1]
+            states[:, 0] = transition @ states[:, 0]
+            covariances = covariances @ transition.T
+            covariances[:, 0] = transition @ covariances[:, 0] + process_noise
+            if frame in rows:
+                gains = covariances[..., :1] / (covariances[:, :1, :1, :1] + 1)
+                states += gains * (positions[rows[frame]] - states[:, :1, :1])
+                covariances -= gains * covariances[:, :1, :1]
+        for place, lag in enumerate(lags):
+            if frame - lag in rows:
+                outputs[place, :, rows[frame - lag]] = states[:, lag].reshape(-1, 4)
     return outputs
