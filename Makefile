@@ -99,7 +99,7 @@ $(VENV)/.run: Makefile setup.py $(CONSTRAINTS)
 
 $(VENV)/.test: $(VENV)/.run
 	$(INSTALL) --editable ".[bags,test]" $(ROS_RUN) $(ROS_BUILD) $(if $(shell command -v cmake),,cmake)
-	$(BIN)/python test/interfaces/generate.py
+	$(BIN)/python test/interfaces/generate.py $(if $(CONSTRAINTS),,--random)
 	@touch $@
 
 $(LINT)/.ready: Makefile

@@ -57,7 +57,7 @@ def check_count(count: int) -> int:
 class Reader:
     """Reads a message's fields in order. `at` counts bytes from the start of `body`."""
 
-    __slots__ = ("at", "body", "order")
+    __slots__ = ("at", "body", "order", "slack")
 
     def __init__(self, data: bytes) -> None:
         order = _BYTE_ORDERS.get(bytes(data[:2]))
@@ -66,6 +66,7 @@ class Reader:
         self.order = order
         self.body = memoryview(data)[len(PREAMBLE) :]
         self.at = 0
+        self.slack = MAX_END_PADDING  # the bytes that may be left over
 
     def take(self, size: int, alignment: int = 1) -> memoryview:
         start = self.at + -self.at % alignment if size else self.at
@@ -101,7 +102,7 @@ class Reader:
         """Refuse a message with bytes that its lengths do not account for."""
         if self.at > len(self.body):
             raise wrong_length()
-        if len(self.body) - self.at > MAX_END_PADDING:
+        if len(self.body) - self.at > self.slack:
             raise wrong_length(False)
 
 

@@ -5,23 +5,35 @@ An `id` is a number, or text in an array of bytes that NULs fill up.
 
 import re
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
 from augtrack_ros.messages import columns
 from augtrack_ros.messages.cdr import (
+    PREAMBLE,
     MessageError,
-    Reader,
     Writer,
     check_count,
     decode_text,
     encode_text,
+    pack_header,
+    pack_length,
+    padded,
 )
-from augtrack_ros.tracking.frame import Frame, Tracks
+from augtrack_ros.messages.definitions import Definitions
+from augtrack_ros.messages.layout import walk_for
+from augtrack_ros.messages.steps import LENGTH_SIZE
+from augtrack_ros.tracking.frame import NANOSECONDS, Frame, Tracks
 
 MAX_FIELDS = 1024
 MAX_CARRIED_BYTES = 1024  # of a point's other fields, which pass on to ~/smoothed
 
+_CLOUD_PATHS = (
+    *("header.stamp.sec", "header.stamp.nanosec", "header.frame_id", "is_bigendian"),
+    *("height", "width", "point_step", "row_step", "fields", "data"),
+)
+_FIELD_PATHS = ("name", "offset", "datatype", "count")
 _TRACKED = ("x", "y", "z", "id")
 # By PointField's datatype. The last three are newer than Jazzy.
 _TYPES = dict(enumerate(("i1", "u1", "i2", "u2", "i4", "u4", "f4", "f8", "i8", "u8", "b1"), 1))
@@ -39,11 +51,22 @@ class PointCloud:
 
     can_smooth = True
 
+    def __init__(self, kind: str, definitions: Definitions) -> None:
+        self._cloud, self._cloud_slots = walk_for(kind, definitions, "", _CLOUD_PATHS)
+        self._fields, self._field_slots = walk_for(kind, definitions, "fields", _FIELD_PATHS)
+
     def decode(self, data: bytes) -> Frame | None:
-        reader = Reader(data)
-        stamp, frame_id = reader.header()
-        fields = _read_fields(reader)
-        reader.finish()
+        self._cloud.read(data)
+        (row,) = self._cloud.tuples(self._cloud_slots)
+        seconds, nanoseconds, frame_id, is_big_endian, *shape, count, size = row
+        if count > MAX_FIELDS:
+            raise MessageError(f"the cloud has {count} fields; the limit is {MAX_FIELDS}")
+        self._fields.read(self._cloud.raw)
+        start = self._cloud.offsets(self._cloud_slots[-1])[0] + LENGTH_SIZE
+        points = memoryview(self._cloud.raw)[start : start + size]
+        declared = self._fields.tuples(self._field_slots)
+        fields = _read_fields(declared, shape, ">" if is_big_endian else "<", points)
+        stamp = seconds * NANOSECONDS + nanoseconds
         if fields is None:
             return Frame(stamp, np.empty((0, 3)), frame_id=frame_id)
         axes = [fields[axis] for axis in "xyz" if axis in fields]
@@ -65,7 +88,7 @@ class PointCloud:
             if name not in fields:
                 fields[name] = np.zeros((len(tracks), *values.shape[1:]), values.dtype)
                 fields[name][detected] = values[tracks.detections[detected]]
-        return [_write_fields(Writer().header(*columns.header(tracks)), fields)]
+        return [_write_fields(columns.header(tracks), fields)]
 
 
 def encode_cloud(tracks: Tracks) -> bytes:
@@ -77,7 +100,7 @@ def encode_cloud(tracks: Tracks) -> bytes:
     """
     values = _narrowed(np.hstack([columns.poses(tracks)[:, :3], columns.twists(tracks)[:, :3]]))
     fields = dict(zip(("x", "y", "z", "vx", "vy", "vz"), values.T, strict=True))
-    return _write_fields(Writer().header(*columns.header(tracks)), fields | _id_fields(tracks))
+    return _write_fields(columns.header(tracks), fields | _id_fields(tracks))
 
 
 def encode_frame(frame: Frame) -> bytes:
@@ -86,24 +109,16 @@ def encode_frame(frame: Frame) -> bytes:
     if frame.ids is not None:
         whole = frame.ids.dtype.kind in "iu"
         fields["id"] = _whole_field(frame.ids) if whole else _text_field(frame.ids)
-    writer = Writer().header(frame.stamp, frame.frame_id)
-    return _write_fields(writer, fields, dense=bool(np.isfinite(frame.positions).all()))
+    return _write_fields(
+        (frame.stamp, frame.frame_id), fields, dense=bool(np.isfinite(frame.positions).all())
+    )
 
 
-def _read_fields(reader: Reader) -> Fields | None:
+def _read_fields(
+    declared: list[tuple[Any, ...]], shape: list[int], order: str, data: memoryview
+) -> Fields | None:
     """Each field's values, a row a point. None for an empty cloud that declares no position."""
-    height, width = reader.number("I"), reader.number("I")
-    if (field_count := reader.count()) > MAX_FIELDS:
-        raise MessageError(f"the cloud has {field_count} fields; the limit is {MAX_FIELDS}")
-    declared = [
-        (reader.text(), reader.number("I"), reader.number("B"), reader.number("I") or 1)
-        for _ in range(field_count)
-    ]
-    order = ">" if reader.number("?") else "<"
-    point_step, row_step = reader.number("I"), reader.number("I")
-    data = reader.take(reader.count())
-    reader.number("?")  # is_dense: the tracker looks for itself
-
+    height, width, point_step, row_step = shape
     points = check_count(height * width)
     row_step = row_step or width * point_step  # hand-written publishers often leave it out
     fits = row_step >= width * point_step and height * row_step == len(data)
@@ -117,7 +132,8 @@ def _read_fields(reader: Reader) -> Fields | None:
     for name, offset, datatype, count in declared:
         if name in fields or (datatype not in _TYPES and name not in _TRACKED):
             continue
-        dtype = _field_type(name, datatype, count).newbyteorder(order)  # type: ignore[arg-type]
+        count = count or 1
+        dtype = _field_type(name, datatype, count, order)
         size = count * dtype.itemsize
         if points and offset + size > point_step:
             raise MessageError(f"the cloud's field {name[:40]!r} ends beyond its point")
@@ -125,13 +141,13 @@ def _read_fields(reader: Reader) -> Fields | None:
             if size > room:
                 continue
             room -= size
-        shape = (points, count) if count > 1 else (points,)
+        rows = (points, count) if count > 1 else (points,)
         if points:
             strides = (row_step, point_step, dtype.itemsize)
             grid = np.ndarray((height, width, count), dtype, data, offset, strides)
-            fields[name] = grid.reshape(shape)
+            fields[name] = grid.reshape(rows)
         else:
-            fields[name] = np.empty(0 if name in _TRACKED else shape, dtype)
+            fields[name] = np.empty(0 if name in _TRACKED else rows, dtype)
     if "x" in fields and "y" in fields:
         return fields
     if points:
@@ -139,10 +155,10 @@ def _read_fields(reader: Reader) -> Fields | None:
     return None
 
 
-def _field_type(name: str, datatype: int, count: int) -> np.dtype:
+def _field_type(name: str, datatype: int, count: int, order: str) -> np.dtype:
     if datatype not in _TYPES:
         raise MessageError(f"the cloud's field {name} has the unknown datatype {datatype}")
-    dtype = np.dtype(_TYPES[datatype])
+    dtype = np.dtype(order + _TYPES[datatype])
     if count > 1 and (name in ("x", "y", "z") or (name == "id" and dtype.itemsize > 1)):
         raise MessageError(f"the cloud's field {name} has {count} values a point; it needs one")
     return dtype
@@ -198,15 +214,25 @@ def _text_field(ids: np.ndarray) -> np.ndarray:
     return texts.astype(f"S{width}").view(np.uint8).reshape(len(ids), width)
 
 
-def _write_fields(writer: Writer, fields: Fields, dense: bool = True) -> bytes:
-    formats = [(values.dtype.newbyteorder("<"), values.shape[1:]) for values in fields.values()]
-    layout = np.dtype([(f"f{index}", *format) for index, format in enumerate(formats)], align=True)
+def _write_fields(header: tuple[int, str], fields: Fields, dense: bool = True) -> bytes:
+    layout, declared = _declare(
+        tuple((n, each.dtype, each.shape[1:]) for n, each in fields.items())
+    )
     points = np.zeros(len(fields["x"]), layout)
-    writer.numbers("I", 1, len(points), len(fields))
-    for index, (name, values) in enumerate(fields.items()):
-        points[f"f{index}"] = values
+    for name, values in zip(layout.names or (), fields.values(), strict=True):
+        points[name] = values
+    size = pack_length(points.nbytes)
+    parts = [PREAMBLE, padded(pack_header(*header), 4), pack_length(1), pack_length(len(points))]
+    return b"".join([*parts, declared, size, size, points.tobytes(), bytes([dense])])
+
+
+@lru_cache(maxsize=64)
+def _declare(fields: tuple[tuple[str, np.dtype, tuple[int, ...]], ...]) -> tuple[np.dtype, bytes]:
+    """The type of a point, and the message's bytes from `fields` to `point_step`."""
+    formats = [(dtype.newbyteorder("<"), shape) for _, dtype, shape in fields]
+    layout = np.dtype([(f"f{index}", *format) for index, format in enumerate(formats)], align=True)
+    writer = Writer().count(len(fields))
+    for index, (name, dtype, shape) in enumerate(fields):
         writer.text(name).count(layout.fields[f"f{index}"][1])  # type: ignore[index]
-        writer.numbers("B", _DATATYPES[values.dtype.str[1:]])
-        writer.count(values.shape[1] if values.ndim == 2 else 1)
-    writer.numbers("?", False).numbers("I", layout.itemsize, points.nbytes, points.nbytes)
-    return writer.put(points.tobytes()).numbers("?", dense).finish()
+        writer.numbers("B", _DATATYPES[dtype.str[1:]]).count(shape[0] if shape else 1)
+    return layout, writer.numbers("?", False).count(layout.itemsize).finish()[len(PREAMBLE) :]

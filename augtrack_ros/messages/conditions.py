@@ -52,7 +52,7 @@ class Check:
     def satisfy(self, copy: Copy, rows: np.ndarray | bool = True) -> None:
         """Change the numbers of those `rows` that fail, so that they pass."""
         failing = rows & ~self.holds(copy.result)
-        for each in self._clauses[0] if failing.any() else ():
+        for each in self._clauses[0] if np.count_nonzero(failing) else ():
             if not isinstance(each.value, str):
                 near = (each.value, each.value + 1, each.value - 1)
                 passing = next(value for value in near if each.compare(value, each.value))

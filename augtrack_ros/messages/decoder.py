@@ -154,7 +154,7 @@ def _codec(recipe: Recipe) -> Codec:
     if kind == _CLOUD:
         if recipe.gave:
             raise FieldError("fields.* do not apply to a PointCloud2, which has x, y, z and id")
-        return PointCloud()
+        return PointCloud(kind, recipe.definitions)
     if not (fields.get("position") or fields.get("bbox")):
         if kind in KNOWN:
             raise FieldError("fields.position: it must be given with these fields.items")

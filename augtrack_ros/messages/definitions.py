@@ -206,6 +206,16 @@ def members(kind: str, definitions: Definitions) -> dict[str, str]:
     return definitions[kind] or {"structure_needs_at_least_one_member": "uint8"}
 
 
+def slack(kind: str) -> int:
+    """The unused bytes that a field may add at a message's end.
+
+    rclpy's and rclcpp's serialisers give a message the size that they expected. That counts padding
+    in an empty list of wide numbers, and a NUL after a wstring, and neither is written.
+    """
+    element, length = split_array(kind)
+    return 8 if length is None and element in ("double", "int64", "uint64", "uint32") else 0
+
+
 def check_definition(kind: str, definitions: Definitions) -> None:
     """Refuse a type that is not wholly defined, or that no walk could get through."""
     measured: dict[str, tuple[int, int]] = {}

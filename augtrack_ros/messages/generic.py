@@ -10,6 +10,7 @@ from augtrack_ros.messages.definitions import (
     Definitions,
     is_text,
     members,
+    slack,
     split_array,
 )
 
@@ -46,6 +47,7 @@ def _read(reader: Reader, kind: str, definitions: Definitions) -> Any:
     if element is None:
         fields = members(kind, definitions)
         return {name: _read(reader, part, definitions) for name, part in fields.items()}
+    reader.slack += slack(kind)
     count = reader.count() if length is None else length
     if element == "uint8":
         return bytes(reader.take(count))

@@ -188,8 +188,9 @@ class Label:
     def _read(self, walk: Walk) -> np.ndarray:
         labels = self.first.read(walk)
         for other in self._others:
-            missing = labels == ""
-            labels[missing] = other.read(walk)[missing]
+            if "" in labels.tolist():
+                missing = labels == ""
+                labels[missing] = other.read(walk)[missing]
         return labels
 
 

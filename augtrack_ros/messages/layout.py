@@ -1,5 +1,6 @@
 """Finds paths in a type's definition, and gives each wanted value a slot in a walk."""
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from augtrack_ros.messages import generic
@@ -182,6 +183,15 @@ class Layout:
             if key.kind not in NUMBERS:
                 raise FieldError(f"{key.name} is a {key.kind}, and only a number can be best")
             self._keys[entries] = self.slot(key)
+
+
+def walk_for(
+    kind: str, definitions: Definitions, items: str, paths: Iterable[str]
+) -> tuple[Walk, tuple[int, ...]]:
+    """A walk that marks `paths`, and their slots."""
+    layout = Layout(kind, definitions, items)
+    slots = tuple(layout.slot(layout.find(path)) for path in paths)
+    return layout.walk(), slots
 
 
 def _code(kind: str) -> str:

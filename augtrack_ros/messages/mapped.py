@@ -191,7 +191,7 @@ class Mapped:
             return positions
         if self._views[1:] and not self._has_depth:
             if walk.count:
-                self._has_depth = bool(np.count_nonzero(np.nan_to_num(positions)))
+                self._has_depth = is_filled(positions)
                 self._view = int(not self._has_depth)
             if self._view:
                 return self._views[1].position.read(walk)
@@ -205,11 +205,11 @@ class Mapped:
             if stamp := time.read(walk):
                 break
         if view.has_frame_each:  # where no item names it, it is still the same
-            self._frame_id = walk.first_text(view.frames[0]) or self._frame_id
+            self._frame_id = walk.first(view.frames[0]) or self._frame_id
             if self._frame_id:
                 return stamp, self._frame_id
         for slot in view.frames:
-            if frame_id := walk.first_text(slot):
+            if frame_id := walk.first(slot):
                 return stamp, frame_id
         return stamp, ""
 
@@ -224,6 +224,11 @@ class Mapped:
             if check is not None:
                 check.satisfy(copy)
         self._blank.read(copy.finish())
+
+
+def is_filled(positions: np.ndarray) -> bool:
+    """Whether any number is neither zero nor NaN."""
+    return bool(np.count_nonzero(positions) and np.count_nonzero(abs(positions) > 0))
 
 
 def take(tracks: Tracks, rows: Any) -> Tracks:
@@ -265,7 +270,7 @@ def _blanks(layout: Layout, fields: Mapping[str, Any]) -> dict[str, float]:
 
 def _in_one_frame(walk: Walk, view: View) -> np.ndarray | None:
     """The items in the frame of the first one, or None if all are."""
-    frames, first = walk.strings(view.frames[0]), walk.first_text(view.frames[0])
+    frames, first = walk.strings(view.frames[0]), walk.first(view.frames[0])
     if {*frames.tolist()} <= {first, ""}:
         return None
     return np.flatnonzero((frames == first) | (frames == ""))

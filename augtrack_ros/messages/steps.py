@@ -5,7 +5,14 @@ from collections.abc import Iterable
 from enum import IntEnum
 from typing import NamedTuple
 
-from augtrack_ros.messages.definitions import NUMBERS, Definitions, is_text, members, split_array
+from augtrack_ros.messages.definitions import (
+    NUMBERS,
+    Definitions,
+    is_text,
+    members,
+    slack,
+    split_array,
+)
 
 # Which entry of a list a path takes, if not that of an index.
 BEST, ITEM, BESIDE = -1, -2, -3  # BESIDE: the entry that has the item's own index
@@ -35,6 +42,7 @@ class Step(NamedTuple):
     length: int = 0  # of a list; 0 if the message gives it
     stride: int = 0  # between a list's entries after the first, if they need not be looked at
     end: int = 0
+    slack: int = 0
 
 
 class _Wanted(NamedTuple):
@@ -105,7 +113,9 @@ class _Maker:
             stride = (self._after(body, end, after) or 0) - after
         least = self._least(body, end)
         alignment = 1 if length else LENGTH_SIZE
-        self.steps[first] = Step(do, alignment, least, slot, -1, length or 0, stride, end)
+        self.steps[first] = Step(
+            do, alignment, least, slot, -1, length or 0, stride, end, slack(kind)
+        )
         self._joinable = False
 
     def _block(self, size: int, count: int, wanted: list[tuple[_Wanted, int]]) -> None:

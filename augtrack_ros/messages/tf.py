@@ -10,7 +10,7 @@ import numpy as np
 from augtrack_ros.messages import columns, generic
 from augtrack_ros.messages.cdr import BIG_ENDIAN, Writer, pack_header
 from augtrack_ros.messages.definitions import DEFINITIONS
-from augtrack_ros.messages.layout import Layout
+from augtrack_ros.messages.layout import Layout, walk_for
 from augtrack_ros.messages.mapped import Mapped, Recipe
 from augtrack_ros.messages.walk import Walk
 from augtrack_ros.tracking.frame import NANOSECONDS, Frame, Tracks
@@ -46,12 +46,10 @@ class _Reading(threading.local):
     """A walk holds its last message, so each thread has its own."""
 
     def __init__(self) -> None:
-        layout = Layout(_KIND, DEFINITIONS, "transforms")
         paths = ["header.frame_id", "child_frame_id", "header.stamp.sec", "header.stamp.nanosec"]
         paths += [f"transform.translation.{axis}" for axis in "xyz"]
         paths += [f"transform.rotation.{axis}" for axis in "xyzw"]
-        self.slots = tuple(layout.slot(layout.find(path)) for path in paths)
-        self.walk = layout.walk()
+        self.walk, self.slots = walk_for(_KIND, DEFINITIONS, "transforms", paths)
 
 
 _reading = _Reading()

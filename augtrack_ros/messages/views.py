@@ -1,6 +1,7 @@
 """Binds the text of `fields.*` to a type: what each role is read from, and written to."""
 
 from collections.abc import Callable, Collection, Mapping
+from fractions import Fraction
 from typing import Any, TypeVar
 
 from augtrack_ros.messages.cdr import check_stamp
@@ -29,7 +30,8 @@ class Time:
         if "stamp" in layout.fields(field):
             field = layout.child(field, "stamp")
         self._number = self._whole = self._part = -1
-        self._is_real, self._scale = field.kind in ("float", "double"), scale * NANOSECONDS
+        self._scale = min(max(scale * NANOSECONDS, -MAX_STAMP), MAX_STAMP)
+        self._exact_scale = Fraction(f"{self._scale:.15g}")  # 1e9 / 1e6 is not quite 1000
         if field.kind in NUMBERS:
             self._number = layout.slot(field)
         elif list(layout.fields(field).values()) in (["int32", "uint32"], ["uint32", "uint32"]):
@@ -42,15 +44,12 @@ class Time:
         """In nanoseconds, or 0 if there is none."""
         if self._number < 0:
             return walk.first_stamp(self._whole, self._part)
-        if not walk.count:
-            return 0
-        value = float(walk.numbers((self._number,))[0, 0])
+        value = walk.first(self._number)
         if not abs(value * self._scale) < MAX_STAMP:
             return 0
         # A float cannot hold the nanoseconds since 1970, so the whole part is scaled apart.
-        whole = int(value if self._is_real else walk.integers(self._number)[0])
-        factor, rest = round(self._scale), value - whole if self._is_real else 0.0
-        return whole * factor + round(whole * round(self._scale - factor, 6) + rest * self._scale)
+        whole = int(value)
+        return round(whole * self._exact_scale) + round((value - whole) * self._scale)
 
     def write(self, copy: Copy, stamp: int) -> None:
         if self._number < 0:

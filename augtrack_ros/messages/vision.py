@@ -66,12 +66,15 @@ class Vision(Mapped):
             return
         stated = result.position.read(self._copy.result)
         centres = box.position.read(self._copy.result)
-        if np.count_nonzero(stated) or -1 in chosen.tolist():
+        if not (np.count_nonzero(stated) or -1 in chosen.tolist()):
+            return
+        poses = columns.poses(tracks)
+        if np.count_nonzero(stated) < stated.size or stated.tobytes() != centres.tobytes():
             repeats = (chosen < 0) | ((stated == centres).all(axis=1) & stated.any(axis=1))
-            poses = np.where(repeats[:, None], columns.poses(tracks), np.nan)
-            result.position.write(self._copy, poses[:, :3])
-            if result.orientation is not None:
-                result.orientation.write(self._copy, poses[:, 3:])
+            poses[~repeats] = np.nan
+        result.position.write(self._copy, poses)
+        if result.orientation is not None:
+            result.orientation.write(self._copy, poses[:, 3:])
 
 
 def _has_own_positions(stated: np.ndarray, centres: np.ndarray) -> bool:

@@ -56,6 +56,7 @@ class Walk:
     size: cython.longlong
     marks: cython.int[:, ::1]
     rows: cython.longlong  # that are in use, or that are needed
+    slack: cython.longlong  # the bytes that may be left over
     has_items: cython.bint
     # By step, as the fields of Step.
     does: cython.longlong[::1]
@@ -66,6 +67,7 @@ class Walk:
     lengths: cython.longlong[::1]
     strides: cython.longlong[::1]
     ends: cython.longlong[::1]
+    slacks: cython.longlong[::1]
     # By slot.
     widths: cython.longlong[::1]  # of a number, in bytes; 0 for anything else
     reals: cython.longlong[::1]
@@ -77,7 +79,7 @@ class Walk:
         """`codes` has each slot's code in the struct module, with "s" for text and "" for none."""
         columns = np.array(steps, np.longlong).T.copy()
         self.does, self.alignments, self.sizes, self.slots = columns[:4]
-        self.entries, self.lengths, self.strides, self.ends = columns[4:]
+        self.entries, self.lengths, self.strides, self.ends, self.slacks = columns[4:]
         kinds = [np.dtype("S0" if code in "s" else code) for code in codes]
         self.widths = np.array([kind.itemsize for kind in kinds], np.longlong)
         self.reals = np.array([kind.kind == "f" for kind in kinds], np.longlong)
@@ -101,7 +103,7 @@ class Walk:
             self._open(self.raw)
             self._reserve(cdr.check_count(needed - 1) + 1)
             at = self._pass(0, self.does.shape[0], PREAMBLE, 0, 0)
-        if at < 0 or self.size - at > END_PADDING:
+        if at < 0 or self.size - at > self.slack:
             self._open(b"")
             raise cdr.broken_text() if at == BROKEN_TEXT else cdr.wrong_length(at < 0)
         if not self.has_items:
@@ -156,16 +158,10 @@ class Walk:
         rows = []
         row: cython.Py_ssize_t
         for row in range(self.count):
-            values: list[Any] = []
+            values = []
             for index in slots:
                 slot: cython.Py_ssize_t = self._slot(index)
-                at: cython.longlong = self._mark(row, slot)
-                if self.texts[slot]:
-                    values.append(self._text(at, slot))
-                elif self.reals[slot]:
-                    values.append(self._number(at, slot))
-                else:
-                    values.append(self._integer(at, slot))
+                values.append(self._value(self._mark(row, slot), slot))
             rows.append(tuple(values))
         return rows
 
@@ -174,15 +170,15 @@ class Walk:
         slot: cython.Py_ssize_t = self._slot(index)
         return [self._mark(row, slot) for row in range(self.count)]
 
-    def first_text(self, index: int) -> str:
-        """The message's text, or else that of the first item in which it is not empty."""
+    def first(self, index: int) -> Any:
+        """The message's text or number, or else that of the first item in which it is set."""
         slot: cython.Py_ssize_t = self._slot(index)
         row: cython.Py_ssize_t
         for row in range(self.count if self.own[slot] else 1):
-            text = self._text(self._mark(row, slot), slot)
-            if text:
-                return text
-        return ""
+            value = self._value(self._mark(row, slot), slot)
+            if value:
+                return value
+        return self._value(ABSENT, slot)
 
     def first_stamp(self, seconds: int, nanoseconds: int) -> int:
         """The message's time or else its first item's, in nanoseconds. 0 if there is none."""
@@ -200,6 +196,7 @@ class Walk:
     def _open(self, raw: Any) -> None:
         self.raw, self.size, self.rows, self.count = raw, len(raw), 0, 0
         self.data = raw
+        self.slack = END_PADDING
         self._use(1)
 
     @cython.cfunc
@@ -267,6 +264,7 @@ class Walk:
         count: cython.longlong = self.lengths[step]
         if not count:
             at += 4
+            self.slack += self.slacks[step]
             if at > self.size:
                 return CUT
             count = self._length(at - 4)
@@ -367,14 +365,23 @@ class Walk:
         if at < 0:
             return NAN
         if not self.reals[slot]:
-            value: cython.double = self._integer(at, slot)
-            return value + 2.0**64 if value < 0 and not self.signs[slot] else value
+            if self.widths[slot] == 8 and not self.signs[slot]:
+                return self._length(at + 4) * 2.0**32 + self._length(at)
+            return self._integer(at, slot)
         if cython.compiled:
             if self.widths[slot] == 8:
                 return cython.cast(cython.p_double, self.data + at)[0]
             return cython.cast(cython.p_float, self.data + at)[0]
         else:  # noqa: RET505
             return unpack_from("<d" if self.widths[slot] == 8 else "<f", self.raw, at)[0]
+
+    @cython.cfunc
+    def _value(self, at: cython.longlong, slot: cython.Py_ssize_t) -> Any:
+        if self.texts[slot]:
+            return self._text(at, slot)
+        if self.reals[slot]:
+            return self._number(at, slot)
+        return self._integer(at, slot)
 
     @cython.cfunc
     def _text(self, at: cython.longlong, slot: cython.Py_ssize_t) -> str:

@@ -1,7 +1,8 @@
-"""Generate vision_msgs and tf2_msgs into this virtual environment, if it cannot import them.
+"""Generate the tests' message packages into this virtual environment, if it cannot import them.
 
-Neither has a wheel. The definitions here are our own: they hold only the types that the tracker
-uses, with the real packages' fields, and the real rosidl turns them into code.
+vision_msgs and tf2_msgs have no wheel. The definitions here are our own: they hold only the types
+that the tracker uses, with the real packages' fields, and the real rosidl turns them into code.
+--random adds random_msgs, whose types are drawn at random, for rclpy to serialise and us to read.
 """
 
 import os
@@ -13,7 +14,11 @@ import tempfile
 from importlib.util import find_spec
 from pathlib import Path
 
+from random_types import random_definitions
+
 HERE = Path(__file__).resolve().parent
+RANDOM_PACKAGE = "random_msgs"
+RANDOM_TYPES = 3  # each takes seconds to build
 
 # No package.xml is kept in the tree, where rosdep or colcon could take it for the real package's.
 MANIFEST = """<package format="3">
@@ -30,7 +35,12 @@ MANIFEST = """<package format="3">
 def generate(package, folder):
     """Build `package` in the scratch `folder`, and install it under sys.prefix."""
     source, build = folder / "source", folder / "build"
-    shutil.copytree(HERE / package, source)
+    if package == RANDOM_PACKAGE:
+        (source / "msg").mkdir(parents=True)
+        for name, text in random_definitions(seed=0, count=RANDOM_TYPES).items():
+            (source / "msg" / f"{name}.msg").write_text(text)
+    else:
+        shutil.copytree(HERE / package, source)
     shutil.copy(HERE / "CMakeLists.txt", source)
     ours = (HERE.parents[1] / "package.xml").read_text().splitlines()
     maintainer = next(line.strip() for line in ours if "<maintainer" in line)
@@ -67,8 +77,8 @@ def generate(package, folder):
 def main():
     if sys.prefix == sys.base_prefix:
         sys.exit("Run this with a virtual environment's Python: it installs into that environment.")
-    for messages in sorted(HERE.glob("*/msg")):
-        package = messages.parent.name
+    packages = sorted(messages.parent.name for messages in HERE.glob("*/msg"))
+    for package in packages + [RANDOM_PACKAGE] * ("--random" in sys.argv):
         # This folder is on sys.path, so a package without an origin is only our definitions.
         found = find_spec(package)
         if found is None or found.origin is None:

@@ -7,6 +7,7 @@ from augtrack_ros.messages.markers_out import MAX_SHOWN, TRAIL_LENGTH, Markers
 from test.messages.support import (
     STAMP,
     decode,
+    encode_smoothed,
     get,
     header_of,
     make_tracks,
@@ -119,3 +120,17 @@ def test_the_points_of_a_list_are_placed_by_its_pose():
     frame = read(points)
     assert frame.positions == pytest.approx(np.array([[1, 3, 3], [-1, 2, 3]]))
     assert frame.ids.tolist() == ["", ""]
+
+
+def test_smoothed_markers_keep_their_looks_and_the_rest_are_spheres():
+    cube = marker("CUBE", 1, ns="cars", text="any")
+    frame = read(marker("POINTS", points=[(1.0, 0.0)]), marker("LINE_STRIP"), cube)
+    positions = [[4, 5, 6], [7, 8, 9], [1, 1, 1]]
+    tracks = make_tracks(["cars/1", "5", "cars/2"], positions, frame, detections=[1, 0, -1])
+    markers = drawn(*encode_smoothed(ARRAY, tracks))
+    assert [get(each.pose.position) for each in markers.values()] == positions
+    assert {key: (each.type, each.text) for key, each in markers.items()} == {
+        ("cars", 1): (cube.CUBE, "any"),
+        ("", 5): (cube.SPHERE, ""),
+        ("cars", 2): (cube.SPHERE, ""),
+    }
