@@ -17,7 +17,7 @@ from augtrack_ros.messages.definitions import (
     long_name,
     short_name,
 )
-from augtrack_ros.messages.known import KNOWN
+from augtrack_ros.messages.known import KNOWN, known_fields
 from augtrack_ros.messages.lists import Lists
 from augtrack_ros.messages.mapped import Mapped, Recipe, Source
 from augtrack_ros.messages.markers_in import MarkerInput
@@ -55,13 +55,9 @@ class Codec(Protocol):
         """Write tracks as messages of this type."""
 
 
-def known_types() -> list[str]:
-    """The types that need no `fields.*`."""
-    return list(map(long_name, KNOWN))
-
-
 def is_known(type_name: str) -> bool:
-    return short_name(type_name) in KNOWN
+    """Whether a type needs no `fields.*`."""
+    return known_fields(short_name(type_name)) is not None
 
 
 def full_type_name(input_type: str) -> str:
@@ -100,7 +96,7 @@ class Decoder:
         self.type_name, kind = long_name(type_name), short_name(type_name)
         self.definitions = DEFINITIONS | (definitions or {})
         check_definition(kind, self.definitions)
-        fields = _merged(KNOWN.get(kind, {}), config.fields)
+        fields = _merged(known_fields(kind) or {}, config.fields)
         self._recipe = Recipe(
             kind,
             self.definitions,
@@ -156,7 +152,7 @@ def _codec(recipe: Recipe) -> Codec:
             raise FieldError("fields.* do not apply to a PointCloud2, which has x, y, z and id")
         return PointCloud(kind, recipe.definitions)
     if not (fields.get("position") or fields.get("bbox")):
-        if kind in KNOWN:
+        if is_known(kind):
             raise FieldError("fields.position: it must be given with these fields.items")
         raise FieldError(suggest(kind, recipe.definitions))
     lists = list(dict.fromkeys(items.strip() for items in fields.get("items", "").split(",")))

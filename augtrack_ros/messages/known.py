@@ -183,6 +183,15 @@ KNOWN: dict[str, dict[str, Any]] = {
         "score": "decision_margin",
     },
 }
-# The same types under their packages' former names.
-KNOWN["zed_interfaces/ObjectsStamped"] = KNOWN["zed_msgs/ObjectsStamped"]
-KNOWN["yolov8_msgs/DetectionArray"] = KNOWN["yolo_msgs/DetectionArray"]
+_RENAMED = {
+    "autoware_auto_perception_msgs": "autoware_perception_msgs",
+    "mocap_msgs": "mocap4r2_msgs",
+    "yolov8_msgs": "yolo_msgs",
+    "zed_interfaces": "zed_msgs",
+}
+
+
+def known_fields(kind: str) -> dict[str, Any] | None:
+    """A type's entry, also under its package's former name."""
+    package, _, name = kind.partition("/")
+    return KNOWN.get(f"{_RENAMED.get(package, package)}/{name}")

@@ -1,12 +1,12 @@
 """The text of a `fields.*` parameter, as in `polar(range / 1000, bearing) if valid else centre`."""
 
-import math
 import re
 from typing import NamedTuple
 
 from augtrack_ros.errors import ConfigError
 
 MAX_LENGTH = 1000  # of one parameter's text
+_MAX_FACTOR = 1e30  # beyond any change of unit, and far from overflow
 
 _NAME = r"[A-Za-z_]\w*"
 PATH_STEP = re.compile(rf"({_NAME})(?:\[ *(\d{{0,9}}|best +{_NAME}(?:\.{_NAME})*) *\])?", re.ASCII)
@@ -82,7 +82,7 @@ def _term(text: str) -> Term:
         factor = float(term["factor"] or 1)
     except ValueError:
         factor = 0.0
-    if not (factor and math.isfinite(factor) and math.isfinite(1 / factor)):
+    if not 1 / _MAX_FACTOR <= abs(factor) <= _MAX_FACTOR:
         raise FieldError(f"{term['factor']!r} is not a number that can scale {term['path']}")
     return Term(term["path"], 1 / factor if term["operator"] == "/" else factor)
 

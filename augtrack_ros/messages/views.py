@@ -30,7 +30,7 @@ class Time:
         if "stamp" in layout.fields(field):
             field = layout.child(field, "stamp")
         self._number = self._whole = self._part = -1
-        self._scale = min(max(scale * NANOSECONDS, -MAX_STAMP), MAX_STAMP)
+        self._scale = scale * NANOSECONDS
         self._exact_scale = Fraction(f"{self._scale:.15g}")  # 1e9 / 1e6 is not quite 1000
         if field.kind in NUMBERS:
             self._number = layout.slot(field)
@@ -57,7 +57,7 @@ class Time:
             copy.fill(self._whole, seconds)
             copy.fill(self._part, nanoseconds)
         elif self.read(copy.result) != stamp:
-            copy.fill(self._number, stamp / self._scale)
+            copy.fill(self._number, float(stamp / self._exact_scale))
 
 
 class Binder:

@@ -8,8 +8,9 @@ import pytest
 from hypothesis import strategies as st
 
 from augtrack_ros.config import TrackerConfig
-from augtrack_ros.messages.decoder import Decoder, known_types
-from augtrack_ros.messages.definitions import DEFINITIONS, short_name
+from augtrack_ros.messages.decoder import Decoder
+from augtrack_ros.messages.definitions import DEFINITIONS, long_name
+from augtrack_ros.messages.known import KNOWN
 from augtrack_ros.tracking.frame import Frame, Tracks
 
 STAMP = 1_700_000_000_123_456_789
@@ -19,7 +20,7 @@ numbers = st.floats(-1e7, 1e7)
 
 
 STANDARD_TYPES = [
-    name for name in known_types() if short_name(name) in DEFINITIONS and "landmark" not in name
+    long_name(kind) for kind in KNOWN if kind in DEFINITIONS and "landmark" not in kind
 ]
 _last_used = {}
 

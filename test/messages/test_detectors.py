@@ -9,7 +9,7 @@ import pytest
 
 from augtrack_ros import Tracker, TrackerConfig
 from augtrack_ros.messages import generic
-from augtrack_ros.messages.decoder import Decoder, full_type_name, known_types
+from augtrack_ros.messages.decoder import Decoder, full_type_name, is_known
 from augtrack_ros.messages.definitions import long_name
 from augtrack_ros.messages.known import KNOWN
 from test.messages.detectors import DETECTORS, YOLO_2D, YOLO_3D, ZED
@@ -51,7 +51,15 @@ def test_every_known_type_is_tried_here_and_stands_in_the_manual():
         if long_name(kind) not in STANDARD_TYPES:
             assert fields in tried
             assert kind in re.findall(r"\w+/\w+", page)
-    assert len(known_types()) == len(KNOWN)
+
+
+def test_a_type_is_known_under_the_former_name_of_its_package():
+    former = "zed_interfaces/ObjectsStamped"
+    decoder = Decoder(
+        former, TrackerConfig(), ZED.definitions | {former: ZED.definitions[ZED.kind]}
+    )
+    assert is_known(former)
+    assert_has(decoder.decode(ZED.message()), ZED.expected)
 
 
 @each_detector

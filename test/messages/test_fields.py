@@ -211,6 +211,7 @@ def test_a_list_of_fixed_length_is_read_but_cannot_hold_tracks():
         ({"position": "centre(xy)"}, "no function centre here; there are: polar"),
         ({"position": "middle(left, top, width)"}, "takes corners"),
         ({"position": "xy / 0"}, "not a number that can scale xy"),
+        ({"stamp": "seconds / 1e300"}, "not a number that can scale seconds"),
         ({"position": "xy else pose"}, "as many numbers"),
         ({"position": "xy +"}, "is not a path"),
         ({"score": "guesses[].votes[0]"}, "a list within a list"),
