@@ -16,6 +16,8 @@ LONGEST_TIMEOUT = cython.declare(cython.double, 4e9)  # seconds; a stamp plus th
 NO_SCORE = cython.declare(cython.double, float("nan"))
 # Without an id, a target that was missed for longer has more likely left than not.
 COAST = cython.declare(cython.double, 2.5)  # frames
+TRIAL = cython.declare(cython.double, 2.5)
+LOST = cython.declare(cython.double, 4.5)
 # Evidence is the log of the odds that a track follows a target, and not false alarms.
 PROOF = cython.declare(cython.double, 3.0)
 MOST_EVIDENCE = cython.declare(cython.double, 8.0)
@@ -27,6 +29,9 @@ LEAST_EVIDENCE = cython.declare(cython.double, -4.0)
 class Life:
     count = cython.declare(cython.Py_ssize_t, visibility="readonly")  # of the slots in use
     living = cython.declare(cython.Py_ssize_t, visibility="readonly")
+    # What `admit` found: no room for some track, and that most ids of the frame were new.
+    is_full = cython.declare(cython.bint, visibility="readonly")
+    has_new_ids = cython.declare(cython.bint, visibility="readonly")
     confirm_hits: cython.longlong
     max_tracks: cython.Py_ssize_t
     spare: cython.Py_ssize_t  # slots on the stack `free`
@@ -39,6 +44,8 @@ class Life:
     class_designs: cython.longlong[::1]
     class_timeouts: cython.longlong[::1]
     newest: cython.longlong[::1]
+    births: cython.double[::1]
+    frames: cython.longlong[::1]
     periods: cython.double[::1]
     timeouts: cython.longlong[::1]
     order: cython.longlong[::1]
@@ -73,11 +80,14 @@ class Life:
     row_oriented: cython.uchar[::1]
     shown: cython.longlong[::1]
     shown_array: Any
+    last_shown: Any  # a copy of the first `shown_count`
+    shown_count: cython.Py_ssize_t
 
     def __init__(self, names: Names, rules: Rules, sensors: SensorTable, faults: Faults) -> None:
         self.names, self.faults, self.next_serial = names, faults, 0
         self.class_designs, self.class_timeouts = rules.designs, rules.timeouts
         self.newest, self.periods, self.timeouts = sensors.newest, sensors.periods, sensors.timeouts
+        self.frames, self.births = sensors.frames, sensors.births
         self.restore(None)
 
     def bind(self, tracks: TrackTable, detections: DetectionTable) -> None:
@@ -94,7 +104,7 @@ class Life:
         self.row_kinds, self.row_scores = detections.kinds, detections.scores
         self.row_oriented = detections.oriented
         self.shown_array = tracks.order.copy()
-        self.shown = self.shown_array
+        self.shown, self.shown_count = self.shown_array, -1
 
     def configure(self, confirm_hits: int, max_tracks: int) -> None:
         self.confirm_hits, self.max_tracks, self.next_check = confirm_hits, max_tracks, NEVER
@@ -158,6 +168,7 @@ class Life:
         """Drop the detections that are no news, and return how many are to start tracks."""
         repeats: cython.Py_ssize_t = 0
         wanted: cython.Py_ssize_t = 0
+        new_ids: cython.Py_ssize_t = 0
         row: cython.Py_ssize_t
         for row in range(count):
             slot: cython.Py_ssize_t = self.slots[row]
@@ -168,11 +179,13 @@ class Life:
             elif self.usable[row]:
                 if may_start and not (self.nameless[row] and self.weak[row]):
                     wanted += 1
+                    new_ids += 0 if self.nameless[row] else 1
                 else:
                     self.usable[row] = False
         if repeats:
             self.faults.add("repeated_detection", repeats)
         room: cython.Py_ssize_t = max(self.max_tracks - self.living, 0)
+        self.is_full, self.has_new_ids = wanted > room, 2 * new_ids > count
         if wanted > room:
             self.faults.add("too_many_tracks", wanted - room)
         return min(wanted, room)
@@ -237,14 +250,20 @@ class Life:
             if self.nameless[row]:
                 if self._is_proven(slot, self.support[row]):
                     self.confirmed[slot] = True
+                    self.births[sensor] += 0.02
                     self.names.make_up(slot, frame.ids is not None and frame.ids.dtype == object)
             else:
                 self.evidence[slot] = MOST_EVIDENCE
                 if not filtered:
                     self.fixes[slot] = 0
-        self.newest[sensor] = max(self.newest[sensor], stamp)
+        if stamp > self.newest[sensor]:
+            self.newest[sensor] = stamp
+            self.frames[sensor] += 1
+            self.births[sensor] *= 0.98
 
     def show(self, stamp: cython.longlong) -> Any:
+        """The slots to publish. While they stay the same, so does the array."""
+        changed: cython.bint = False
         count: cython.Py_ssize_t = 0
         index: cython.Py_ssize_t
         for index in range(self.count):
@@ -257,9 +276,12 @@ class Life:
                 if not self.named_by[slot] and not self._is_in_sight(slot, stamp):
                     continue
             if self.evidence[slot] >= 0 or stamp <= self.trusted[slot]:
+                changed = changed or self.shown[count] != slot
                 self.shown[count] = slot
                 count += 1
-        return self.shown_array[:count].copy()
+        if changed or count != self.shown_count:
+            self.last_shown, self.shown_count = self.shown_array[:count].copy(), count
+        return self.last_shown
 
     def release(self, stamp: cython.longlong) -> None:
         if stamp < self.first_end:
@@ -329,7 +351,10 @@ class Life:
     @cython.cfunc
     def _timeout(self, slot: cython.Py_ssize_t, sensor: cython.Py_ssize_t) -> cython.longlong:
         own: cython.longlong = self.class_timeouts[self.designs[slot]]
-        return self.timeouts[sensor] if own < 0 else own
+        if own < 0:
+            return self.timeouts[sensor]
+        period: cython.double = min(self.periods[sensor], LONGEST_TIMEOUT / 5) * 1e9
+        return own if own >= 2 * period else cython.cast(cython.longlong, 5 * period)
 
     @cython.cfunc
     def _deadline(self, slot: cython.Py_ssize_t) -> cython.longlong:
@@ -355,6 +380,13 @@ class Life:
             seen: cython.longlong = self.seen_by[slot, sensor]
             if seen > NEVER and stamp - seen <= self._timeout(slot, sensor):
                 missed: cython.double = (min(stamp, self.newest[sensor]) - seen) * 1e-9
-                if missed <= COAST * self.periods[sensor]:
+                lost: cython.double = (self.newest[sensor] - seen) * 1e-9
+                patience: cython.double = (
+                    LOST * self.evidence[slot] / MOST_EVIDENCE if self.confirmed[slot] else TRIAL
+                )
+                if (
+                    missed <= COAST * self.periods[sensor]
+                    and lost <= patience * self.periods[sensor]
+                ):
                     return True
         return False

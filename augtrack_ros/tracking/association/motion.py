@@ -39,6 +39,9 @@ LEAP = cython.declare(cython.double, 60.0)  # deviations of the noise, in the se
 LEAP_IN_STRIDES = cython.declare(cython.double, 3.0)
 LEAP_IN_ROOM = cython.declare(cython.double, 0.06)  # of the area that a detection has to itself
 STRIDE_FADES = cython.declare(cython.double, 0.99)
+MERGED = cython.declare(cython.double, 1.0)
+NOISE_PRIOR = cython.declare(cython.double, 1.0)
+POOL = cython.declare(cython.double, 0.2)
 SIZE_RATE = cython.declare(cython.double, 0.3)
 
 
@@ -75,6 +78,7 @@ class Motion:
     twinned: cython.longlong[::1]
     slots: cython.longlong[::1]
     nameless: cython.uchar[::1]
+    shared: cython.uchar[::1]
     points: cython.double[:, ::1]
     row_sizes: cython.double[:, ::1]
     searchers: cython.longlong[::1]
@@ -96,7 +100,7 @@ class Motion:
         self.positions, self.velocities = tracks.positions, tracks.velocities
         self.covariances, self.noise, self.errors = tracks.covariances, tracks.noise, tracks.errors
         self.agility, self.strides, self.sizes = tracks.agility, tracks.strides, tracks.sizes
-        self.twinned = tracks.twinned
+        self.twinned, self.shared = tracks.twinned, detections.shared
         self.slots, self.nameless = detections.slots, detections.nameless
         self.points, self.row_sizes = detections.points, detections.sizes
         self.searchers, self.expected = searches.slots, searches.points
@@ -123,9 +127,8 @@ class Motion:
                 self._wake(slot)
             seconds: cython.double = (stamp - self.filtered[slot]) * 1e-9
             for axis in range(3):
-                self.expected[search, axis] = (
-                    self.positions[slot, axis] + self.velocities[slot, axis] * seconds
-                )
+                way: cython.double = self.velocities[slot, axis] * seconds
+                self.expected[search, axis] = self.positions[slot, axis] + way
             self.searchers[search] = slot
             self.misses[search] = self._misses(slot, stamp, sensor)
             self.variances[search] = self._variance(slot, seconds, sensor, boxes)
@@ -135,7 +138,7 @@ class Motion:
             self.leaps[search] = self._leap(slot, sensor, self.reaches[search])
             if radius > 0:
                 self.reaches[search] = min(self.reaches[search], radius * radius)
-                self.leaps[search] = radius * radius
+                self.leaps[search] = max(self.leaps[search], radius * radius)
             if self.seen_by[slot, sensor] >= stamp:
                 self.leaps[search] = -1
             search += 1
@@ -254,7 +257,7 @@ class Motion:
             )
         if boxes:
             variance += BOX_NOISE * BOX_NOISE * self.sizes[slot, 0] * self.sizes[slot, 1]
-        return variance + TINY
+        return variance + POOL * self.usual_noise[sensor] + TINY
 
     @cython.cfunc
     def _leap(
@@ -306,7 +309,8 @@ class Motion:
             self.covariances[slot, 2] = max(self.covariances[slot, 2], speed)
         self._coast(slot, frames)
         spread: cython.double = max(self.variance, 0.0) + ratio
-        self._update(slot, frames, frame, spread)
+        wary: cython.double = MERGED if self.nameless[row] and self.shared[row] else 0.0
+        self._update(slot, frames, frame, spread + wary * ratio)
         self.filtered[slot] = max(self.filtered[slot], stamp)
         self.fixes[slot] += 1
 
@@ -365,8 +369,10 @@ class Motion:
         observed: cython.double,
     ) -> cython.void:
         """A running mean of logarithms, which crosses decades quickly and shrugs off outliers."""
-        if noise > 0:
-            rate: cython.double = max(1.0 / self.fixes[slot], NOISE_RATE)
+        if self.noise[slot, sensor] <= 0 and sensor != self.home[slot]:
+            observed = max(observed, noise)  # it takes in the bias between the two sensors
+        elif noise > 0:
+            rate: cython.double = max(1.0 / (self.fixes[slot] + NOISE_PRIOR), NOISE_RATE)
             observed = noise * exp(rate * log(max(LOG_BIAS * observed / noise, 0.01)))
         self.noise[slot, sensor] = max(observed, TINY)
 

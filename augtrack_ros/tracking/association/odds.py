@@ -26,11 +26,23 @@ ANOTHER_SENSOR = cython.declare(cython.double, 1.0)
 OTHER_CLASS = cython.declare(cython.double, 2.0)
 WEAK_SCORE = cython.declare(cython.double, 1.0)
 MISS = cython.declare(cython.double, 0.7)  # the evidence that a miss costs
-MOST_MISSED = cython.declare(cython.double, 9.0)
+MOST_SUPPORT = cython.declare(cython.double, 6.0)  # false alarms too come back to one place
+STALE = cython.declare(cython.double, 2.0)
+MISS_RATE = cython.declare(cython.double, 0.02)
+BIRTHS = cython.declare(cython.double, 1.0)
+RARE = cython.declare(cython.double, 0.001)
+FIRST_MISS = cython.declare(cython.double, 1.0)
+LEAST_MISSING = cython.declare(cython.double, 0.03)
+NEXT_MISS = cython.declare(cython.double, 1.0)
 FIRST_LEAP = cython.declare(cython.double, -1.0)  # that a newcomer is far faster than the others
 LATER_LEAP = cython.declare(cython.double, -4.0)  # that a track does what it never did
 LEAP_MISSES = cython.declare(cython.double, 1.5)  # frames, after which a track leaps no more
 SIZE_CHANGE = cython.declare(cython.double, 0.15)  # the usual, over the size
+SURE = cython.declare(cython.double, 7.9)
+WANTED = cython.declare(cython.double, 2.0)
+EXPECTED = cython.declare(cython.double, 0.02)
+LEAP_CLUTTER = cython.declare(cython.double, 0.5)
+SENIORITY = cython.declare(cython.double, 0.2)
 SAME_SIZE = cython.declare(cython.double, 0.5)  # for each side
 
 
@@ -38,6 +50,10 @@ SAME_SIZE = cython.declare(cython.double, 0.5)  # for each side
 @cython.cclass
 class Odds:
     area: cython.double[::1]
+    missing: cython.double[::1]
+    births: cython.double[::1]
+    periods: cython.double[::1]
+    timeouts: cython.longlong[::1]
     strays: cython.double[::1]
     confirmed: cython.uchar[::1]
     evidence: cython.double[::1]
@@ -49,6 +65,10 @@ class Odds:
     row_kinds: cython.longlong[::1]
     row_sizes: cython.double[:, ::1]
     weak: cython.uchar[::1]
+    doubted: cython.uchar[::1]
+    shared: cython.uchar[::1]
+    clutter: cython.double[::1]
+    missed: cython.double[::1]
     support: cython.double[::1]
     errors: cython.double[::1]
     searchers: cython.longlong[::1]
@@ -65,6 +85,12 @@ class Odds:
 
     def __init__(self, sensors: SensorTable) -> None:
         self.area, self.strays = sensors.area, sensors.strays
+        self.missing, self.births, self.periods, self.timeouts = (
+            sensors.missing,
+            sensors.births,
+            sensors.periods,
+            sensors.timeouts,
+        )
 
     def bind(self, tracks: TrackTable, detections: DetectionTable, searches: SearchTable) -> None:
         self.confirmed, self.evidence, self.fixes = tracks.confirmed, tracks.evidence, tracks.fixes
@@ -72,7 +98,12 @@ class Odds:
         self.slots, self.nameless = detections.slots, detections.nameless
         self.row_kinds, self.row_sizes = detections.kinds, detections.sizes
         self.weak, self.support = detections.weak, detections.support
-        self.errors = detections.errors
+        self.errors, self.doubted, self.shared = (
+            detections.errors,
+            detections.doubted,
+            detections.shared,
+        )
+        self.clutter, self.missed = detections.clutter, detections.missed
         self.searchers, self.variances = searches.slots, searches.variances
         self.misses, self.reaches, self.leaps = searches.misses, searches.reaches, searches.leaps
         self.found, self.candidates = searches.found, searches.candidates
@@ -88,7 +119,9 @@ class Odds:
                 continue
             variance: cython.double = self.variances[search]
             peak: cython.double = -log(TWO_PI * variance * self._density(sensor, variance))
-            prior: cython.double = self._prior(search)
+            prior: cython.double = self._prior(search) - STALE * max(
+                self.misses[search], 0.0
+            ) * self.periods[sensor] * 1e9 / max(self.timeouts[sensor], 1)
             for rank in range(self.found[search]):
                 tail: cython.double = log(1 + self.distances[search, rank] / (FREEDOM * variance))
                 fit: cython.double = peak - (FREEDOM + 2) / 2 * tail + self._likeness(search, rank)
@@ -111,9 +144,13 @@ class Odds:
         return left
 
     def weigh_leaps(
-        self, searches: cython.Py_ssize_t, sensor: cython.Py_ssize_t, has_radius: cython.bint
-    ) -> None:
-        """The second round: a leap is as likely to be of any one order of size as of another."""
+        self, searches: cython.Py_ssize_t, sensor: cython.Py_ssize_t, radius: cython.double
+    ) -> int:
+        """The second round: a leap is as likely to be of any one order of size as of another.
+
+        Returns how many tracks had a likely detection beyond the radius.
+        """
+        refused: cython.Py_ssize_t = 0
         search: cython.Py_ssize_t
         rank: cython.Py_ssize_t
         for search in range(searches):
@@ -124,35 +161,82 @@ class Odds:
                 fit += self._likeness(search, rank) - self.misses[search] * MISS
                 fit += FIRST_LEAP if self.fixes[slot] == 1 else LATER_LEAP
                 gain: cython.double = fit + (SEEN_AGAIN if self.confirmed[slot] else 0.0)
-                if has_radius and not self.confirmed[slot]:
-                    # The user has said that targets go this far. The evidence still has to come.
-                    gain = gain + 1 if gain > 0 else 1 / (1 - gain)
+                gain -= LEAP_CLUTTER * self._clutter(self.candidates[search, rank], sensor)
                 if self.weak[self.candidates[search, rank]]:
                     gain = 0
+                elif 0 < radius * radius < self.distances[search, rank]:
+                    refused += 1 if rank == 0 and gain > 0 else 0
+                    gain = 0
+                elif radius > 0 and not self.confirmed[slot]:
+                    # The user has said that targets go this far. The evidence still has to come.
+                    gain = gain + 1 if gain > 0 else 1 / (1 - gain)
                 self.fits[search, rank], self.gains[search, rank] = fit, gain
+        return refused
 
-    def accept(self, searches: cython.Py_ssize_t) -> int:
-        """Give detections the tracks that chose them, and return how many those are."""
-        matched: cython.Py_ssize_t = 0
+    def accept(self, searches: cython.Py_ssize_t) -> None:
+        """Give detections the tracks that chose them."""
         search: cython.Py_ssize_t
         for search in range(searches):
             rank: cython.Py_ssize_t = self.choices[search]
             if rank >= 0:
                 row: cython.Py_ssize_t = self.candidates[search, rank]
-                missed: cython.double = min(MISS * max(self.misses[search], 0.0), MOST_MISSED)
+                self.missed[row] = self.misses[search]
                 self.slots[row] = self.searchers[search]
                 self.errors[row] = self.distances[search, rank]
-                self.support[row] = self.fits[search, rank] - missed
-                matched += 1
-        return matched
+                self.support[row] = self.fits[search, rank]
 
-    def weigh_newcomers(self, count: cython.Py_ssize_t, sensor: cython.Py_ssize_t) -> None:
-        """The more false alarms a sensor has, the less a first detection says."""
-        odds: cython.double = log(NEWCOMERS / (self.strays[sensor] + NEWCOMERS / 20))
+    def doubt(
+        self, count: cython.Py_ssize_t, searches: cython.Py_ssize_t, sensor: cython.Py_ssize_t
+    ) -> bool:
+        """After the first round: mark the detections that may be clutter, or two targets in one."""
+        some: cython.bint = False
+        row: cython.Py_ssize_t
+        for row in range(count):
+            slot: cython.Py_ssize_t = self.slots[row]
+            sure: cython.bint = slot >= 0 and self.confirmed[slot] and self.evidence[slot] >= SURE
+            self.doubted[row] = self.nameless[row] and not sure
+            self.shared[row], self.clutter[row] = False, 0
+            some = some or self.doubted[row]
+        search: cython.Py_ssize_t
+        for search in range(searches):
+            if 0 <= self.misses[search] < 0.5 and self.evidence[self.searchers[search]] >= SURE:
+                self.missing[sensor] += MISS_RATE * (
+                    (self.choices[search] < 0) - self.missing[sensor]
+                )
+            if (
+                self.choices[search] < 0
+                and self.found[search]
+                and self.gains[search, 0] > WANTED
+                and self.confirmed[self.searchers[search]]
+            ):
+                self.shared[self.candidates[search, 0]] = True
+        return some
+
+    def conclude(self, count: cython.Py_ssize_t, sensor: cython.Py_ssize_t) -> None:
+        """Find the evidence of each detection. The more false alarms, the less it says."""
         row: cython.Py_ssize_t
         for row in range(count):
             if self.slots[row] < 0:
-                self.support[row] = odds
+                self.support[row] = log(
+                    (EXPECTED + BIRTHS * min(self.births[sensor], self.strays[sensor]))
+                    / (max(self.strays[sensor] - self.births[sensor], 0.0) + RARE)
+                )
+            elif self.nameless[row]:
+                fit: cython.double = self.support[row] - self._clutter(row, sensor)
+                self.support[row] = min(fit, MOST_SUPPORT)
+                if self.missed[row] > 0.5:
+                    self.support[row] -= FIRST_MISS * -log(
+                        self.missing[sensor] + LEAST_MISSING
+                    ) + NEXT_MISS * log(max(self.missed[row], 1.0))
+
+    @cython.cfunc
+    @cython.inline
+    def _clutter(self, row: cython.Py_ssize_t, sensor: cython.Py_ssize_t) -> cython.double:
+        """The log of how much denser the false alarms are here than all over."""
+        excess: cython.double = (
+            self.clutter[row] * self.area[sensor] / (self.strays[sensor] + NEWCOMERS)
+        )
+        return log(excess) if excess > 1 else 0.0
 
     @cython.cfunc
     @cython.inline
@@ -172,6 +256,8 @@ class Odds:
             prior -= ANOTHER_SENSOR
         elif misses > 0.5:
             prior -= FADING * log(1 + misses)
+        if self.fixes[slot] < 30:
+            prior -= SENIORITY * log(30.0 / self.fixes[slot])
         return prior if self.confirmed[slot] and self.evidence[slot] >= 0 else prior - UNPROVEN
 
     @cython.cfunc

@@ -27,6 +27,7 @@ PI = cython.declare(cython.double, float(np.pi))
 class Scene:
     nearest: cython.double[::1]
     area: cython.double[::1]
+    middle: cython.double[:, ::1]
     room: cython.double[::1]
     strays: cython.double[::1]
     usual_noise: cython.double[::1]
@@ -46,6 +47,7 @@ class Scene:
     def __init__(self, sensors: SensorTable) -> None:
         self.area, self.room, self.strays = sensors.area, sensors.room, sensors.strays
         self.usual_noise, self.flow, self.scatter = sensors.noise, sensors.flow, sensors.scatter
+        self.middle = sensors.middle
         self.lessons, self.nearest = sensors.lessons, np.zeros(NEIGHBOUR)
 
     def bind(self, tracks: TrackTable, detections: DetectionTable) -> None:
@@ -117,7 +119,13 @@ class Scene:
             room: cython.double = PI * self.nearest[within - 1] / within
             rate: cython.double = self._rate(sensor, AREA, MEMORY)
             self.room[sensor] = _blend(self.room[sensor], room, rate)
-            self.area[sensor] = _blend(self.area[sensor], room * (others + 1), rate)
+            # A tight group that travels covers more than it does in any one frame.
+            covered: cython.double = 0
+            for rank in range(3):
+                away: cython.double = self.points[centre, rank] - self.middle[sensor, rank]
+                self.middle[sensor, rank] += rate * away
+                covered += PI * away * away * (1 - rate)
+            self.area[sensor] = _blend(self.area[sensor], max(room * (others + 1), covered), rate)
 
     @cython.cfunc
     def _learn_from(

@@ -14,7 +14,8 @@ LIMIT = cython.declare(cython.double, MAX_COORDINATE)
 NO_SCORE = cython.declare(cython.double, float("nan"))
 LARGEST_LOGIT = cython.declare(cython.double, 25.0)  # higher scores are percentages, or the like
 WEAK_SHARE = cython.declare(cython.double, 0.42)  # of the sensor's best recent probability
-WEAK_ANYWHERE = cython.declare(cython.double, 0.2)  # a probability, unless min_score is set
+WEAK_ANYWHERE = cython.declare(cython.double, 0.2)  # a probability
+VOUCHED = cython.declare(cython.double, 2.0)  # times min_score; such a score is never weak
 BEST_FADES = cython.declare(cython.double, 0.998)  # a frame
 
 
@@ -36,6 +37,7 @@ class Screening:
     oriented: cython.uchar[::1]
     sizes: cython.double[:, ::1]
     weak: cython.uchar[::1]
+    limits: cython.double[::1]
     track_oriented: cython.uchar[::1]
     sensor_oriented: cython.uchar[::1]
     score_range: cython.double[:, ::1]
@@ -51,6 +53,7 @@ class Screening:
         self.nameless, self.points = detections.nameless, detections.points
         self.kinds, self.scores = detections.kinds, detections.scores
         self.oriented, self.sizes = detections.oriented, detections.sizes
+        self.limits = detections.min_scores
         self.weak, self.track_oriented = detections.weak, tracks.oriented
 
     def read(self, frame: Frame, rules: InputRules) -> None:
@@ -102,6 +105,7 @@ class Screening:
             self.scores[row] = scores[row]
             own: cython.double = self.min_scores[self.designs[self.kinds[row]]]
             limit: cython.double = shared if own < 0 else max(own, least)
+            self.limits[row] = limit
             if limit > 0 and scores[row] < limit and self.usable[row]:
                 self.usable[row] = False
                 low += 1
@@ -141,8 +145,11 @@ class Screening:
         if dropped:
             self.faults.add("bad_position", dropped)
 
-    def read_cues(self, frame: Frame, sensor: cython.Py_ssize_t, has_limit: cython.bint) -> None:
-        """Read what helps to match by position: the sizes, and which scores are weak."""
+    def read_cues(self, frame: Frame, sensor: cython.Py_ssize_t) -> bool:
+        """Read what helps to match by position: the sizes, and which scores are weak.
+
+        Returns whether even the best recent score is weak.
+        """
         count: cython.Py_ssize_t = len(frame.positions)
         row: cython.Py_ssize_t
         for row in range(count):
@@ -151,10 +158,10 @@ class Screening:
         if frame.sizes is not None:
             self._read_sizes(frame.sizes, count)
         if frame.scores is not None:
-            self._find_weak(count, sensor, has_limit)
-        else:
-            for row in range(count):
-                self.scores[row] = NO_SCORE
+            return self._find_weak(count, sensor) and self.score_range[sensor, 2] < WEAK_ANYWHERE
+        for row in range(count):
+            self.scores[row] = NO_SCORE
+        return False
 
     @cython.cfunc
     def _read_sizes(self, given: Any, count: cython.Py_ssize_t) -> Any:
@@ -169,9 +176,7 @@ class Screening:
                     self.sizes[row, side] = sizes[row, side]
 
     @cython.cfunc
-    def _find_weak(
-        self, count: cython.Py_ssize_t, sensor: cython.Py_ssize_t, has_limit: cython.bint
-    ) -> cython.void:
+    def _find_weak(self, count: cython.Py_ssize_t, sensor: cython.Py_ssize_t) -> cython.bint:
         """A score is weak if it is far below the sensor's best. Zero is often a blank field."""
         row: cython.Py_ssize_t
         for row in range(count):
@@ -183,10 +188,15 @@ class Screening:
             if self.usable[row] and fabs(self.scores[row]) < LIMIT:
                 best = max(best, self._probability(self.scores[row], sensor))
         self.score_range[sensor, 2] = best
-        limit: cython.double = max(WEAK_SHARE * best, 0.0 if has_limit else WEAK_ANYWHERE)
+        limit: cython.double = max(WEAK_SHARE * best, WEAK_ANYWHERE)
+        some: cython.bint = False
         for row in range(count):
-            if fabs(self.scores[row]) < LIMIT and best > 0:
-                self.weak[row] = self._probability(self.scores[row], sensor) < limit
+            score: cython.double = self.scores[row]
+            vouched: cython.bint = 0 < VOUCHED * self.limits[row] <= score
+            if self.usable[row] and fabs(score) < LIMIT and best > 0 and not vouched:
+                self.weak[row] = self._probability(score, sensor) < limit
+                some = some or self.weak[row]
+        return some
 
     @cython.cfunc
     def _probability(self, score: cython.double, sensor: cython.Py_ssize_t) -> cython.double:

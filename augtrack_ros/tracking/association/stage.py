@@ -6,6 +6,7 @@ import cython
 import numpy as np
 
 from augtrack_ros.config import MAX_INPUTS, TrackerConfig
+from augtrack_ros.tracking.association.health import Health
 from augtrack_ros.tracking.association.life import Life
 from augtrack_ros.tracking.association.names import Names
 from augtrack_ros.tracking.association.nearest import Nearest
@@ -36,6 +37,7 @@ class Association:
     names: Names
     nearest: Nearest
     life: Life
+    health: Health
     rows: cython.Py_ssize_t
     sensor_count: cython.Py_ssize_t
     by_position: cython.longlong  # a bit for each sensor that has had detections without ids
@@ -49,7 +51,7 @@ class Association:
         self.screening = Screening(self.rules, self.sensors, faults)
         self.names = Names(self.sensors, faults)
         self.life = Life(self.names, self.rules, self.sensors, faults)
-        self.nearest = Nearest(self.sensors, faults)
+        self.nearest = Nearest(self.life, self.sensors, faults)
         self._bind()
         self.clear()
         self.configure(config)
@@ -70,7 +72,7 @@ class Association:
     @property
     def warnings(self) -> list[str]:
         """What makes targets vanish or restart again and again at present, and what to change."""
-        return []
+        return self.health.warnings(self.sensors.frames.tolist())
 
     def match(
         self, frame: Frame, stamp: int, sensor: int, period: float, timeout: float
@@ -89,17 +91,24 @@ class Association:
         if frame.orientations is not None:
             self.screening.drop_placeholders(frame.orientations, count, sensor)
 
-        classes = frame.classes
+        classes, refused = frame.classes, 0
         if nameless:
             if classes is None and self.names.has_labels:
                 classes = frame.ids
                 self.screening.read_classes(classes, count)
-            self.screening.read_cues(frame, sensor, rules.min_score > 0)
-            self.nearest.match(frame, self.life.count, stamp, sensor)
+            if self.screening.read_cues(frame, sensor):
+                self._note("weak", sensor)
+            refused = self.nearest.match(frame, self.life.count, stamp, sensor)
             self.by_position |= 1 << sensor
 
         newcomers = self.life.admit(count, stamp, sensor, rules.starts_tracks)
+        if self.life.is_full:
+            self._note("full", sensor)
         if newcomers:
+            if self.life.has_new_ids:
+                self._note("new_ids", sensor)
+            if 2 * refused > newcomers:  # and not just a few of many false alarms
+                self._note("radius", sensor)
             if self.life.count + newcomers > self.capacity:
                 self.tracks.reserve(self.life.count + newcomers)
                 self._bind()
@@ -115,7 +124,7 @@ class Association:
         return self.detections.slots
 
     def show(self, stamp: int, period: float = 0.0) -> np.ndarray:
-        """The slots to publish for an instant, oldest track first. Sensors' own periods count."""
+        """The slots to publish for an instant, oldest track first. Do not write to the array."""
         return self.life.show(stamp)
 
     def describe(self, slots: np.ndarray) -> tuple:
@@ -135,6 +144,7 @@ class Association:
     def clear(self) -> None:
         """Drop all tracks and what was learnt. Serials and made-up ids are not used again."""
         self._restore(({}, {}, None, None, 0, False, False))
+        self.health = Health()
 
     def mark(self) -> None:
         """Remember the present state, for `undo`."""
@@ -146,6 +156,10 @@ class Association:
         """Go back to the last `mark`. Serials and made-up ids given since then stay used."""
         if self.marked is not None:
             self._restore(self.marked)
+
+    @cython.cfunc
+    def _note(self, trouble: str, sensor: int) -> Any:
+        self.health.note(trouble, sensor, int(self.sensors.frames[sensor]))
 
     @cython.cfunc
     def _restore(self, state: Any) -> Any:

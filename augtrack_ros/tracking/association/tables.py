@@ -107,10 +107,15 @@ class DetectionTable(Table):
         self.kinds = self.column("kinds", 0)
         self.scores = self.column("scores", np.nan)
         self.oriented = self.column("oriented", False)
+        self.min_scores = self.column("min_scores", 0.0)
         # The rest is filled in only where a frame is matched by position.
         self.sizes = self.column("sizes", 0.0, 3)  # 0 where there is none
         self.weak = self.column("weak", False)  # it scores too low to start a track
         self.support = self.column("support", 0.0)  # the evidence that it adds to its track
+        self.doubted = self.column("doubted", False)  # it has no track that is beyond doubt
+        self.missed = self.column("missed", 0.0)
+        self.shared = self.column("shared", False)  # a track that wanted it got nothing
+        self.clutter = self.column("clutter", 0.0)  # the density of doubted detections around it
         self.errors = self.column("errors", 0.0)  # its squared distance from the prediction
 
 
@@ -139,6 +144,7 @@ class SensorTable(Table):
     def __init__(self) -> None:
         super().__init__(MAX_INPUTS)
         self.newest = self.column("newest", -MAX_STAMP)
+        self.frames = self.column("frames", 0)
         self.periods = self.column("periods", 0.0)  # seconds
         self.timeouts = self.column("timeouts", 0)
         self.oriented = self.column("oriented", False)
@@ -146,8 +152,13 @@ class SensorTable(Table):
         self.score_range = self.column("score_range", 0.0, 3)  # least, most, and recent best
         self.noise = self.column("noise", 0.0)  # the usual variance of a detection; 0 is unknown
         self.area = self.column("area", 0.0)  # that its detections cover; 0 is unknown
+        self.middle = self.column("middle", 0.0, 3)  # of that area
         self.room = self.column("room", 0.0)  # that area for each detection
         self.strays = self.column("strays", 0.0)  # detections a frame that no track expected
+        self.missing = self.column(
+            "missing", 0.2
+        )  # the share of its sure tracks that a frame lacks
+        self.births = self.column("births", 0.0)
         self.flow = self.column("flow", 0.0, 3)  # the mean velocity of its targets
         self.scatter = self.column("scatter", 0.0)  # their variance about it, on each axis
         self.lessons = self.column("lessons", 0.0, 4)  # how much each of these has learnt

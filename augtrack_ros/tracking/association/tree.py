@@ -74,6 +74,12 @@ class Tree:
             if self.bound >= 0:
                 self._visit(0, search)
 
+    def search_within(self, search: cython.Py_ssize_t, radius: cython.double) -> None:
+        """One search with another reach, where 0 is no limit."""
+        self.found[search] = self.visits = 0
+        self.bound = radius * radius if radius > 0 else 1e100
+        self._visit(0, search)
+
     @cython.cfunc
     def _split(
         self,

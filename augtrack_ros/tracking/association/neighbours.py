@@ -1,4 +1,4 @@
-"""Second detections of one target, which must not start tracks of their own."""
+"""What lies around a doubted detection: a better one of the same target, or clutter."""
 
 from math import fabs
 
@@ -8,17 +8,21 @@ from augtrack_ros.tracking.association.tables import DetectionTable, SearchTable
 from augtrack_ros.tracking.association.tree import Tree
 from augtrack_ros.tracking.faults import Faults
 
+COMPANIONS = cython.declare(cython.double, 1.0)
+LOCAL = cython.declare(cython.double, 1.0)
 OVERLAP = cython.declare(cython.double, 0.7)  # intersection over union
 
 
 @cython.final
 @cython.cclass
-class Duplicates:
+class Neighbours:
     faults: Faults
     tree: Tree
     slots: cython.longlong[::1]
     usable: cython.uchar[::1]
     nameless: cython.uchar[::1]
+    doubted: cython.uchar[::1]
+    clutter: cython.double[::1]
     points: cython.double[:, ::1]
     sizes: cython.double[:, ::1]
     scores: cython.double[::1]
@@ -35,15 +39,16 @@ class Duplicates:
     def bind(self, detections: DetectionTable, searches: SearchTable) -> None:
         self.slots, self.usable = detections.slots, detections.usable
         self.nameless, self.points = detections.nameless, detections.points
+        self.doubted, self.clutter = detections.doubted, detections.clutter
         self.sizes, self.scores = detections.sizes, detections.scores
         self.searchers, self.centres = searches.slots, searches.points
         self.reaches, self.found = searches.reaches, searches.found
         self.candidates, self.distances = searches.candidates, searches.distances
 
-    def drop(
+    def look(
         self, count: cython.Py_ssize_t, first: cython.Py_ssize_t, sides: cython.Py_ssize_t
     ) -> None:
-        """Drop each detection that has no track, and lies on a better one.
+        """Measure the clutter, and drop each detection that has no track and lies on a better one.
 
         The searches from `first` on are free. Boxes are compared on this many `sides`.
         """
@@ -51,24 +56,34 @@ class Duplicates:
         row: cython.Py_ssize_t
         axis: cython.Py_ssize_t
         for row in range(count):
-            if self.nameless[row] and self.slots[row] < 0:
-                self.searchers[stop], self.reaches[stop] = row, 0
+            if self.doubted[row]:
+                self.searchers[stop], self.reaches[stop] = row, 1e100
                 for axis in range(3):
                     self.centres[stop, axis] = self.points[row, axis]
-                for axis in range(sides):
-                    slack: cython.double = (1 - OVERLAP) * self.sizes[row, axis]
-                    self.reaches[stop] += slack * slack
                 stop += 1
         self.tree.search(first, stop)
         dropped: cython.Py_ssize_t = 0
         search: cython.Py_ssize_t
         for search in range(first, stop):
-            if self._is_duplicate(search, sides):
-                row = self.searchers[search]
+            row = self.searchers[search]
+            self.clutter[row] = self._clutter(search)
+            if self.slots[row] < 0 and self._is_duplicate(search, sides):
                 self.usable[row] = self.nameless[row] = False
                 dropped += 1
         if dropped:
             self.faults.add("repeated_detection", dropped)
+
+    @cython.cfunc
+    def _clutter(self, search: cython.Py_ssize_t) -> cython.double:
+        """The nearest is the detection itself. One or two more may be companions."""
+        others: cython.double = -1 - COMPANIONS
+        density: cython.double = 0
+        rank: cython.Py_ssize_t
+        for rank in range(self.found[search]):
+            others += self.doubted[self.candidates[search, rank]]
+            if others > 0 and self.distances[search, rank] > 0:
+                density = max(density, LOCAL * others / (3.14 * self.distances[search, rank]))
+        return density
 
     @cython.cfunc
     def _is_duplicate(self, search: cython.Py_ssize_t, sides: cython.Py_ssize_t) -> cython.bint:
@@ -87,7 +102,7 @@ class Duplicates:
                 )
             ):
                 return True
-        return self.found[search] == 1 and not held
+        return not held and self.distances[search, 0] == 0
 
     @cython.cfunc
     def _outranks(self, row: cython.Py_ssize_t, other: cython.Py_ssize_t) -> cython.bint:
