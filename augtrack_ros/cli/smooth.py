@@ -6,10 +6,10 @@ import logging
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import fields
+from dataclasses import fields, replace
 from logging.handlers import BufferingHandler
 from pathlib import Path
-from typing import TextIO
+from typing import Any, TextIO
 
 import numpy as np
 
@@ -78,7 +78,7 @@ def run(arguments: argparse.Namespace) -> int:
                 stream.writelines(WRITERS[arguments.format or "csv"](as_rows(outputs), source, say))
         if arguments.plot is not None:
             title = ", ".join(Path(name).name for name in arguments.files)
-            smooth_plot.draw(picture, title, source, drawn)
+            smooth_plot.draw(picture, title, source, loaded.recordings.parts, drawn)
     _report(replay, logged.buffer)
     return 0
 
@@ -132,8 +132,9 @@ def _detected(tracks: Tracks) -> Tracks:
     kept = tracks.detections >= 0
     if kept.all():
         return tracks
-    columns = (getattr(tracks, column.name) for column in fields(Tracks))
-    return Tracks(*(each[kept] if isinstance(each, np.ndarray) else each for each in columns))
+    columns = {column.name: getattr(tracks, column.name) for column in fields(Tracks)}
+    rows: dict[str, Any] = {n: c[kept] for n, c in columns.items() if isinstance(c, np.ndarray)}
+    return replace(tracks, **rows)
 
 
 def _keeping(outputs: Iterable[Tracks], kept: list[TrackRows]) -> Iterator[Tracks]:

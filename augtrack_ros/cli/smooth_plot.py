@@ -1,5 +1,6 @@
 """The picture of `augtrack smooth --plot`: detections as dots, and tracks as lines."""
 
+from itertools import cycle
 from pathlib import Path
 
 import numpy as np
@@ -11,10 +12,11 @@ from augtrack_ros.errors import InputError
 from augtrack_ros.files.source import Source
 from augtrack_ros.files.timebase import FrameNumbers
 from augtrack_ros.tracking.frame import MAX_COORDINATE, NANOSECONDS
-from augtrack_ros.tracking.recording import TrackRows
+from augtrack_ros.tracking.recording import Recording, TrackRows
 
 _KINDS = (".png", ".svg", ".pdf")
 _COLOURS = ("C0", "C1", "C2", "C3", "C4", "C5", "C6", "C8", "C9")  # grey is for the detections
+_SENSOR_MARKS = ((".", "0.6"), ("x", "0.8"), ("+", "0.4"), ("s", "0.7"), ("^", "0.5"))
 _MAX_POINTS = 200_000
 
 
@@ -23,24 +25,22 @@ def check_name(name: str) -> None:
         raise InputError(f"--plot {name}: the name must end in one of {', '.join(_KINDS)}")
 
 
-def draw(path: Path, title: str, source: Source, chunks: list[TrackRows]) -> None:
+def draw(
+    path: Path, title: str, source: Source, sensors: list[Recording], chunks: list[TrackRows]
+) -> None:
     """The paths from above, and each axis against time."""
-    recording = source.recording
-    raw = _with_time(
-        source, np.repeat(recording.stamps, np.diff(recording.bounds)), recording.positions
-    )
-    raw = raw[np.all(np.abs(raw) < MAX_COORDINATE, axis=1)][:: len(raw) // _MAX_POINTS + 1]
+    raw = {sensor.sensor or "detections": _dots(source, sensor) for sensor in sensors}
     lines = _lines(source, chunks) if chunks else []
-    axes = "xyz"[: recording.positions.shape[1]]
+    axes = "xyz"[: source.recording.positions.shape[1]]
 
     figure = Figure(figsize=(12, 6), constrained_layout=True)
-    figure.suptitle(title.replace("$", r"\$"))
+    figure.suptitle(_plain(title))
     grid = figure.add_gridspec(len(axes), 2)
     above = figure.add_subplot(grid[:, 0], xlabel="x", ylabel="y")
     _panel(above, raw, lines, 1, 2)
     above.set_aspect("equal", adjustable="datalim")
-    above.plot([], [], color="C0", label="tracks")
-    above.legend(loc="upper right", markerscale=3)
+    above.plot([], [], color="C0", label=_plain("tracks"))
+    above.legend(loc="lower left", bbox_to_anchor=(0, 1), ncol=3, frameon=False, markerscale=2)
     panel = None
     for place, axis in enumerate(axes):
         panel = figure.add_subplot(grid[place, 1], ylabel=axis, sharex=panel)
@@ -48,6 +48,16 @@ def draw(path: Path, title: str, source: Source, chunks: list[TrackRows]) -> Non
     frames = isinstance(source.time_base, FrameNumbers)
     figure.axes[-1].set_xlabel("frame" if frames else "seconds from the start")
     figure.savefig(path, dpi=110)
+
+
+def _plain(text: str) -> str:
+    """Text that matplotlib takes neither for a formula, nor for a label to hide."""
+    return " " + text.replace("$", r"\$")
+
+
+def _dots(source: Source, sensor: Recording) -> np.ndarray:
+    dots = _with_time(source, np.repeat(sensor.stamps, np.diff(sensor.bounds)), sensor.positions)
+    return dots[np.all(np.abs(dots) < MAX_COORDINATE, axis=1)][:: len(dots) // _MAX_POINTS + 1]
 
 
 def _with_time(source: Source, stamps: np.ndarray, positions: np.ndarray) -> np.ndarray:
@@ -71,8 +81,13 @@ def _lines(source: Source, chunks: list[TrackRows]) -> list[np.ndarray]:
     return lines
 
 
-def _panel(panel: Axes, raw: np.ndarray, lines: list[np.ndarray], across: int, up: int) -> None:
-    panel.plot(*raw[:, [across, up]].T, ".", color="0.6", ms=3, label="detections", rasterized=True)
+def _panel(
+    panel: Axes, raw: dict[str, np.ndarray], lines: list[np.ndarray], across: int, up: int
+) -> None:
+    for (name, dots), (mark, grey) in zip(raw.items(), cycle(_SENSOR_MARKS)):
+        panel.plot(
+            *dots[:, [across, up]].T, mark, color=grey, ms=3, label=_plain(name), rasterized=True
+        )
     for colour, line in zip(_COLOURS, lines, strict=False):
         panel.plot(*line[:, [across, up]].T, color=colour, linewidth=1.2)
     panel.grid(alpha=0.3)
