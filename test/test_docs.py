@@ -1,10 +1,12 @@
 """What the README and the manual show is so."""
 
 import re
+import runpy
 import shlex
+from itertools import pairwise
 from pathlib import Path
 
-import numpy as np
+import pandas as pd
 import pytest
 
 from augtrack_ros.cli.main import main
@@ -27,15 +29,26 @@ def test_every_link_leads_somewhere(page):
         assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
 
 
-def test_the_readme_s_commands_run(tmp_path, monkeypatch):
-    pytest.importorskip("matplotlib")
+@pytest.mark.parametrize("name", ["README.md"])
+def test_the_commands_run_as_they_are_copied(name, tmp_path, monkeypatch):
+    """Those that need neither ROS nor a file of the reader's, from the root of a checkout."""
+    pytest.importorskip("matplotlib", reason="the plot extra is not installed")
+    pytest.importorskip("rosbags", reason="the bags extra is not installed")
     monkeypatch.chdir(tmp_path)
-    times = np.arange(100) * 0.1
-    rows = np.column_stack([times, np.random.default_rng(0).normal([times, times], 0.1).T])
-    np.savetxt("walk.csv", rows, "%.3f", ",", header="t,x,y", comments="")
-    for command in re.findall(r"^augtrack (.*)", PAGES[0].read_text(), re.MULTILINE):
-        assert main(shlex.split(command, comments=True)) == 0
-    assert {"tracks.csv", "tracks.png", "tuned.yaml"} < {path.name for path in tmp_path.iterdir()}
+    Path("examples").symlink_to(ROOT / "examples")
+    text = (ROOT / name).read_text().replace("\\\n", " ")
+    lines = re.findall(r"^augtrack ((?:smooth|tune|design) (?!.*\bmy_).*)", text, re.MULTILINE)
+    assert lines
+    for words in (shlex.split(line, comments=True) for line in lines):
+        assert main(words) == 0, words
+        for option, value in pairwise(words):
+            assert option not in ("-o", "--plot") or Path(value).stat().st_size
+
+
+def test_the_examples_are_what_their_script_writes():
+    for name, table in runpy.run_path(str(ROOT / "examples/generate.py"))["recordings"]().items():
+        stored = pd.read_csv(ROOT / "examples" / name)
+        pd.testing.assert_frame_equal(stored, table, atol=1e-3)
 
 
 def test_the_python_example_prints_what_it_says(capsys):
