@@ -253,6 +253,8 @@ class TrackerConfig:
     def for_axis(self, axis: str) -> "TrackerConfig":
         """The settings that hold on one axis, with its own values in place of the shared ones."""
         own: dict[str, Any] = dict(self.axes.get(axis, {}))
+        if self.auto_tune and own.keys() & ADAPTED_SETTINGS:
+            own = _UNADAPTED | own
         return replace(self, axes={}, _unchosen=None, **own) if self.axes else self
 
     def for_input(self, number: int) -> "TrackerConfig":
@@ -269,7 +271,10 @@ class TrackerConfig:
         """The settings that hold for the targets of a class."""
         own = dict(self.classes.get(name, {}))
         own.pop("ignore", None)
-        return self.updated(own) if own else self
+        config = self.updated(own) if own else self
+        if self.auto_tune and not config.auto_tune:
+            return self.updated(_UNADAPTED | own)
+        return config
 
     def tracks_class(self, name: str) -> bool:
         """Whether detections of this class are tracked at all."""
@@ -282,6 +287,8 @@ SHARED_PARAMETERS: dict[str, Parameter] = {
 }
 
 _DEFAULT_DESIGN: tuple = (*(SHARED_PARAMETERS[name].default for name in DESIGN_SETTINGS), {})
+# What auto_tune shows comes and goes with the other targets, so no fixed design may build on it.
+_UNADAPTED = {name: SHARED_PARAMETERS[name].default for name in ADAPTED_SETTINGS}
 
 # rqt cannot unset a parameter, so each slider has one step below its range that means "shared".
 _AXIS_SLIDERS = {

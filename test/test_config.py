@@ -95,6 +95,15 @@ def test_inputs_and_classes_have_values_of_their_own():
     assert "v1.2" not in config.updated({"classes.v1.2.ignore": None}).classes
 
 
+def test_a_class_s_or_an_axis_s_design_does_not_follow_what_auto_tune_shows():
+    own = {"classes.person.pole": 0.8, "classes.car.min_score": 0.5, "axes.z.pole": 0.9}
+    shown = TrackerConfig().updated(own | {"auto_tune": True, "target_order": 1})
+    assert shown.for_class("person").target_order == shown.for_axis("z").target_order == 3
+    assert shown.for_class("car").auto_tune
+    chosen = shown.updated({"auto_tune": False})
+    assert chosen.for_class("person").target_order == chosen.for_axis("z").target_order == 1
+
+
 @pytest.mark.parametrize(
     ("name", "message"),
     [

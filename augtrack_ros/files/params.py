@@ -79,9 +79,7 @@ def warn_of_unused_design(values: Mapping[str, Any]) -> None:
     unused = [
         f"{name}: {value}"
         for name, value in values.items()
-        if name in PARAMETERS
-        and name.endswith(ADAPTED_SETTINGS)
-        and gives_design(name, value)
+        if name in ADAPTED_SETTINGS
         and PARAMETERS[name].check(name, value) != PARAMETERS[name].default
     ]
     if unused:

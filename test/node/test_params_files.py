@@ -124,5 +124,6 @@ def test_a_preset_serves_where_there_is_no_such_file(write, tmp_path, monkeypatc
 
 
 def test_a_pole_that_auto_tune_overrules_is_a_warning(write, caplog):
-    Settings(write("{auto_tune: true, pole: 0.9}"), [], []).values("/tracker")
+    Settings(write("{auto_tune: true, pole: 0.9, axes.z.pole: 0.5}"), [], []).values("/tracker")
     assert "pole: 0.9" in caplog.text
+    assert "axes.z" not in caplog.text  # an axis does get its own
