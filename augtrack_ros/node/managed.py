@@ -25,7 +25,7 @@ class ManagedTrackerNode(LifecycleNodeMixin, TrackerNode):
         return self._change(self._pipeline.open, "configured, and waiting to be activated")
 
     def on_activate(self, state: LifecycleState) -> TransitionCallbackReturn:
-        return self._change(self._pipeline.start, "active")
+        return self._change(self._pipeline.resume, "active")
 
     def on_deactivate(self, state: LifecycleState) -> TransitionCallbackReturn:
         return self._change(self._pipeline.stop, "inactive")

@@ -59,8 +59,12 @@ class Pipeline:
         )
         self._health.begin("inactive")
 
-    def start(self) -> None:
+    def resume(self) -> None:
+        """Start with what comes from now on."""
         self._discard()
+        self.start()
+
+    def start(self) -> None:
         self._running = True
         self._health.begin("active")
 
@@ -109,8 +113,9 @@ class Pipeline:
         self._follow_type()
         if not self._running:
             self._discard()
-        silent = self._silence.outlasts(self.tracker.timeout, self._clock.now())
-        if silent and not self._inputs.backlog:
+        classes = self.tracker.config.classes.values()
+        longest = max([self.tracker.timeout, *(own.get("track_timeout", 0) for own in classes)])
+        if self._silence.outlasts(longest, self._clock.now()) and not self._inputs.backlog:
             self._finish_tracks()
         self._health.report_if_due()
 

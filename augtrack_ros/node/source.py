@@ -130,7 +130,8 @@ class Source:
             try:
                 return Decoder(type_name, self.config, installed(type_name), self._is_own_frame)
             except InputError as error:
-                self._refused[type_name] = f"{self.topic} carries {type_name}: {error}"
+                why = str(error).replace(f"{type_name} is ", "it is ", 1)
+                self._refused[type_name] = f"{self.topic} carries {type_name}: {why}"
         raise InputError(self._refused[type_name])
 
     def _profile(self, reliability: ReliabilityPolicy) -> QoSProfile:

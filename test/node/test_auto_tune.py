@@ -51,6 +51,8 @@ def test_the_nearest_design_shows_and_a_slider_takes_over_from_it_with_no_jump(n
     assert shown["auto_tune"]
     assert shown["pole"] > TrackerConfig().pole  # a straight line wants a long memory
     assert len(changes_of(events)) <= 2
+    _, frozen = probe.design(NODE, {"auto_tune": False}, "preview_design")
+    assert frozen["parameters"]["pole"] == shown["pole"]
 
     assert probe.set(NODE, "pole", 0.85).successful
     probe.wait(lambda: {"pole", "auto_tune"} in changes_of(events))

@@ -77,7 +77,8 @@ def test_two_nodes_keep_to_their_own_sections_topics_and_qos(probe, tmp_path):
             publisher = probe.advertise(f"/{side}/detections", PoseStamped)
             tracks = probe.collect(f"/{side}/tracker/tracks", MultiDOFJointState)
             probe.stream(publisher, poses(range(10), offset))
-            probe.wait(lambda tracks=tracks, lag=lag: len(tracks) == 10 - lag)
+            last = h.stamp_at(9 - lag)  # best effort may lose the first, while it is being matched
+            probe.wait(lambda tracks=tracks, last=last: tracks and h.stamp_of(tracks[-1]) == last)
             position = h.xyz(tracks[-1].transforms[0].translation)
             assert position == pytest.approx(h.line(9 - lag) + offset)
         (listener,) = probe.node.get_subscriptions_info_by_topic("/left/detections")

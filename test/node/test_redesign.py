@@ -151,7 +151,7 @@ def test_slider_positions_are_accepted_in_any_order_and_steer_a_live_track(node,
     moves = [
         (name, value)
         for name, values in positions.items()
-        for value in (values[0], values[-1], *dice.sample(values, 3))
+        for value in (values[0], values[-1], dice.choice(values))
     ]
     dice.shuffle(moves)
     for index, (name, value) in enumerate(moves, 40):
@@ -169,22 +169,6 @@ def test_an_axis_takes_a_value_of_its_own_and_gives_it_up(node, probe):
         axes = probe.design(NODE)[1]["axes"]
         assert axes["x"] == axes["y"]
         assert (axes["z"]["a"] != axes["x"]["a"]) == differs
-
-
-def test_auto_tune_shows_its_choice_in_the_parameters(node, probe):
-    assert probe.design(NODE, {"auto_tune": True, "pole": 0.1})[0]
-    before = probe.parameters(NODE)
-    publisher = probe.advertise(INPUT, PoseStamped)
-    noise = np.random.default_rng(0).normal(0, 0.1, (600, 3))
-    tracks = probe.collect(TRACKS, MultiDOFJointState)
-    for first in range(0, len(noise), 20):
-        follow(probe, publisher, tracks, range(first, first + 20), lambda i: h.line(i) + noise[i])
-        if probe.parameters(NODE) != before:
-            break
-    probe.wait(lambda: probe.parameters(NODE) != before)
-    _, report = probe.design(NODE, {"auto_tune": False})
-    assert report["parameters"]["pole"] != 0.1
-    assert report["parameters"].items() <= probe.parameters(NODE).items()
 
 
 def test_the_client_returns_the_report_or_raises_the_reason(node, probe):

@@ -59,6 +59,15 @@ def test_a_late_sensor_of_another_type_and_qos_joins_the_track_and_holds_nothing
     assert (values["tracks"], values.get("dropped.late_frame")) == ("1", None)
 
 
+def test_smoothed_keeps_the_first_input_s_type_while_only_the_second_speaks(pair, probe):
+    probe.advertise("/pair/lidar/objects", PoseStamped)
+    camera = probe.advertise("/pair/camera/objects", PointStamped)
+    smoothed = probe.collect(f"{PAIR}/smoothed", PoseStamped)
+    probe.stream(camera, [h.point(h.stamp_at(i), h.line(i)) for i in range(10)])
+    probe.wait(lambda: len(smoothed) == 8)
+    assert h.xyz(smoothed[-1].pose.position) == pytest.approx(h.line(7), abs=1e-3)
+
+
 def test_an_input_that_may_not_start_tracks_starts_none(pair, probe):
     assert probe.design(PAIR, {"lag": 0, "inputs.2.starts_tracks": False})[0]
     lidar = probe.advertise("/pair/lidar/objects", PointCloud2)

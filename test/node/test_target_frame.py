@@ -156,7 +156,9 @@ def test_a_real_drive_played_with_its_poses_gives_the_tracks_of_smooth(node, pro
     tracks = probe.collect(TRACKS, MultiDOFJointState)
     h.augtrack("play", *inputs, "--speed", 10, "--ros-args", "-r", "__ns:=/shared")
     probe.wait(lambda: tracks and h.stamp_of(tracks[-1]) == max(expected)[0])
-    live = h.as_rows(tracks)
+    # The node has given ids before, and gives none twice.
+    first = min(int(name) for state in tracks for name in state.joint_names)
+    live = {(t, str(int(name) - first + 1)): xy for (t, name), xy in h.as_rows(tracks).items()}
     assert len(live) > 500
     assert live.keys() == expected.keys()
     assert np.allclose([live[key] for key in expected], list(expected.values()), rtol=0, atol=1e-4)
