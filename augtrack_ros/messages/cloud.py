@@ -5,7 +5,7 @@ An `id` is a number, or text in an array of bytes that NULs fill up.
 
 import re
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,6 +23,7 @@ from augtrack_ros.messages.cdr import (
 )
 from augtrack_ros.messages.definitions import Definitions
 from augtrack_ros.messages.layout import walk_for
+from augtrack_ros.messages.mapped import owners
 from augtrack_ros.messages.steps import LENGTH_SIZE
 from augtrack_ros.tracking.frame import NANOSECONDS, Frame, Tracks
 
@@ -46,14 +47,25 @@ _FIRST_STAND_IN = 2**31
 Fields = dict[str, np.ndarray]
 
 
+class _Source(NamedTuple):
+    owner: int
+    fields: Fields
+
+
 class PointCloud:
-    """A frame's payload is its fields, of which `encode` carries the untracked ones over."""
+    """A frame's payload is its fields, of which `encode` carries the untracked ones over.
+
+    Tracks from another input's frame get the fields of our last cloud, as zeros, since subscribers
+    expect the same fields in every message.
+    """
 
     can_smooth = True
 
     def __init__(self, kind: str, definitions: Definitions) -> None:
         self._cloud, self._cloud_slots = walk_for(kind, definitions, "", _CLOUD_PATHS)
         self._fields, self._field_slots = walk_for(kind, definitions, "fields", _FIELD_PATHS)
+        self._owner = next(owners)
+        self._last: Fields = {}
 
     def decode(self, data: bytes) -> Frame | None:
         self._cloud.read(data)
@@ -75,15 +87,17 @@ class PointCloud:
             for column, values in enumerate(axes):
                 positions[:, column] = values
             ids = _read_ids(fields["id"], positions) if "id" in fields else None
-        return Frame(stamp, positions, ids, frame_id=frame_id, payload=fields)
+        self._last = fields
+        return Frame(stamp, positions, ids, frame_id=frame_id, payload=_Source(self._owner, fields))
 
     def encode(self, tracks: Tracks) -> list[bytes]:
-        payload = tracks.source and tracks.source.payload
-        given: Fields = payload if isinstance(payload, dict) else {}  # not if of another input
+        given, detected = self._last, np.zeros(len(tracks), bool)
+        source = tracks.source and tracks.source.payload
+        if isinstance(source, _Source) and source.owner == self._owner:
+            given, detected = source.fields, tracks.detections >= 0
         narrow = "x" not in given or given["x"].dtype.str[1:] == "f4"
         positions = _narrowed(tracks.positions) if narrow else tracks.positions
         fields = dict(zip("xyz", positions.T, strict=False)) | _id_fields(tracks)
-        detected = tracks.detections >= 0
         for name, values in given.items():
             if name not in fields:
                 fields[name] = np.zeros((len(tracks), *values.shape[1:]), values.dtype)

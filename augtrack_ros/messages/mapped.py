@@ -18,7 +18,7 @@ from augtrack_ros.messages.walk import Copy, Walk
 from augtrack_ros.tracking.frame import Frame, Tracks
 
 _FIRST = np.zeros(1, np.int64)
-_owners = counting()
+owners = counting()  # a payload names its codec by a number, so that it can be copied
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ class Mapped:
         self._names_frames = fields.get("id") == "child_frame_id"
         self._has_items, self.can_smooth = layout.has_items, layout.is_resizable
         self._has_two_views = "bbox" in fields and "position" in fields
-        self._owner, self._view, self._has_depth, self._frame_id = next(_owners), 0, False, ""
+        self._owner, self._view, self._has_depth, self._frame_id = next(owners), 0, False, ""
         self._bind_more(layout, recipe)
         blanks = {layout.slot(layout.find(path)): v for path, v in _blanks(layout, fields).items()}
         self._walk, self._blank = layout.walk(), layout.walk()
@@ -127,10 +127,10 @@ class Mapped:
     def write(self, tracks: Tracks, source: Source | None) -> bytes:
         """A track takes the item of its detection, or a blank one if it has none."""
         walk, copy, count = self._walk, self._copy, len(tracks.ids)
-        view = self._views[self._view if source is None else source.view]
         if source is None:
-            walk, chosen = self._blank, np.full(count, -1)
+            walk, view, chosen = self._blank, self._view_for(tracks), np.full(count, -1)
         else:
+            view = self._views[source.view]
             walk.read(source.raw)
             if source.kept is not None:
                 walk.keep(source.kept)
@@ -166,6 +166,12 @@ class Mapped:
         if blanks and self._score is not None and tracks.scores is not None:
             self._score.write(copy, np.where(chosen < 0, tracks.scores, np.nan)[:, None])
         return copy.finish()
+
+    def _view_for(self, tracks: Tracks) -> View:
+        """For tracks from elsewhere: the view of our last message, but never metres for pixels."""
+        if tracks.source is not None and tracks.source.in_pixels:
+            return next((view for view in self._views if view.in_pixels), self._views[self._view])
+        return self._views[self._view]
 
     def _bind_more(self, layout: Layout, recipe: Recipe) -> None:
         """For a subclass that needs further slots."""

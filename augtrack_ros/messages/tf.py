@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from augtrack_ros.messages import columns, generic
-from augtrack_ros.messages.cdr import BIG_ENDIAN, Writer, pack_header
+from augtrack_ros.messages.cdr import BIG_ENDIAN, Writer
 from augtrack_ros.messages.definitions import DEFINITIONS
 from augtrack_ros.messages.layout import Layout, walk_for
 from augtrack_ros.messages.mapped import Mapped, Recipe
@@ -87,9 +87,7 @@ def encode_tf(tracks: Tracks, owned: set[str], prefix: str = "") -> bytes:
     stamp, parent = columns.header(tracks)
     taken = {name.lstrip("/") for name in (*owned, parent)}
     names = [frame_name(track_id, prefix) for track_id in tracks.ids.tolist()]
-    rows = [row for row, name in enumerate(names) if parent and name not in taken]
-    header, poses = pack_header(stamp, parent), columns.poses(tracks)
-    writer = Writer().count(len(rows))
-    for row in rows:
-        writer.put(header, 4).text(names[row]).doubles(poses[row])
-    return writer.finish()
+    rows = zip(names, columns.poses(tracks).tolist(), strict=True)
+    return encode_transforms(
+        [(parent, name, stamp, pose) for name, pose in rows if parent and name not in taken]
+    )

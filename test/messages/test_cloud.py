@@ -5,7 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from augtrack_ros import TrackerConfig
 from augtrack_ros.messages.cdr import MessageError
+from augtrack_ros.messages.decoder import Decoder
 from augtrack_ros.messages.outputs import encode_cloud, encode_detections
 from augtrack_ros.tracking.frame import Frame
 from test.messages.support import (
@@ -19,6 +21,7 @@ from test.messages.support import (
     serialise,
     stamped,
     texts,
+    tracks_of,
 )
 
 CLOUD = "sensor_msgs/msg/PointCloud2"
@@ -178,3 +181,14 @@ def test_a_played_cloud_keeps_positions_and_ids_exactly(ids, axes):
     frame = decode(CLOUD, encode_detections(CLOUD, Frame(STAMP, positions, ids, frame_id="ü")))
     assert (frame.stamp, frame.frame_id, frame.ids.tolist()) == (STAMP, "ü", ids.tolist())
     np.testing.assert_array_equal(frame.positions, positions)
+
+
+def test_tracks_from_another_cloud_keep_to_the_fields_of_our_own():
+    ours, other = Decoder(CLOUD, TrackerConfig()), Decoder(CLOUD, TrackerConfig())
+    ours.decode(serialise(plain(intensity=np.float32([5, 6]))))
+    frame = other.decode(serialise(plain(ring=np.uint16([7, 8]))))
+    points = fields_of(*ours.encode_smoothed(tracks_of(frame)))
+    assert (points.dtype.names, points["intensity"].tolist()) == (
+        ("x", "y", "id", "intensity"),
+        [0, 0],
+    )

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -10,10 +11,11 @@ import pytest
 from augtrack_ros import Tracker, TrackerConfig
 from augtrack_ros.messages import generic
 from augtrack_ros.messages.decoder import Decoder, full_type_name, is_known
-from augtrack_ros.messages.definitions import long_name
+from augtrack_ros.messages.definitions import long_name, short_name
 from augtrack_ros.messages.known import KNOWN
 from test.messages.detectors import DETECTORS, YOLO_2D, YOLO_3D, ZED
 from test.messages.support import STANDARD_TYPES, flat, tracks_of
+from test.messages.test_inputs import example
 
 each_detector = pytest.mark.parametrize("detector", DETECTORS, ids=lambda each: each.kind)
 
@@ -111,17 +113,48 @@ def test_the_tracker_follows_it_and_its_output_can_be_read_again(detector):
 
 
 @pytest.mark.parametrize("detector", [each for each in DETECTORS if each.items])
-def test_no_tracks_and_tracks_of_another_input_are_messages_too(detector):
+def test_no_tracks_are_a_message_too(detector):
     decoder = decoder_of(detector)
     frame = decoder.decode(detector.message())
-    foreign = tracks_of(replace(frame, payload={"x": None}), shift=2.0)
-    result = smoothed(detector, decoder, foreign)
-    np.testing.assert_allclose(result.positions, foreign.positions, atol=1e-5)
-    assert result.frame_id == frame.frame_id
-
     nothing = tracks_of(replace(frame, positions=np.zeros((0, 3))))
     nothing.orientations = nothing.sizes = nothing.classes = nothing.scores = None
     assert len(smoothed(detector, decoder, nothing).positions) == 0
+
+
+INPUTS = [(each.kind, each.definitions, each.message) for each in DETECTORS]
+INPUTS += [(kind, None, partial(example, kind)) for kind in STANDARD_TYPES]
+
+
+@pytest.fixture(scope="module")
+def frames():
+    """One of each type, each from a decoder of its own."""
+    return [Decoder(kind, TrackerConfig(), types).decode(make()) for kind, types, make in INPUTS]
+
+
+@pytest.mark.parametrize(("kind", "types", "make"), INPUTS, ids=[each[0] for each in INPUTS])
+def test_tracks_from_any_other_input_are_written_in_this_type(kind, types, make, frames):
+    decoder, reader = (Decoder(kind, TrackerConfig(), types) for _ in range(2))
+    own = decoder.decode(make())
+    for frame in frames:
+        tracks = tracks_of(replace(frame, stamp=10**9, frame_id="odom"), shift=20.0)
+        tracks.positions = abs(tracks.positions).round()
+        if tracks.sizes is not None:
+            tracks.sizes = np.full_like(tracks.sizes, 2.0)
+        written = decoder.encode_smoothed(tracks)
+        if frame.positions.shape[1] == own.positions.shape[1] and frame.in_pixels <= own.in_pixels:
+            results = list(map(reader.decode, written))
+            positions = np.vstack([each.positions for each in results])
+            np.testing.assert_allclose(positions, tracks.positions, rtol=1e-5)
+            assert {each.frame_id for each in results} == {"odom" if own.frame_id else ""}
+        else:
+            assert all(
+                generic.loads(short_name(kind), each, reader.definitions) for each in written
+            )
+
+
+def test_pixels_from_another_input_go_into_the_box_even_before_any_message():
+    tracks = tracks_of(decoder_of(YOLO_2D).decode(YOLO_2D.message()), ["7"])
+    assert_has(smoothed(YOLO_2D, decoder_of(YOLO_2D), tracks), YOLO_2D.expected)
 
 
 def test_the_room_that_a_serialiser_keeps_for_empty_lists_of_doubles_is_no_damage():
