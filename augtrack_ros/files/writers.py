@@ -3,20 +3,19 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from itertools import chain, groupby
 
 import numpy as np
 import pandas as pd
 
 from augtrack_ros.errors import InputError
+from augtrack_ros.files.numerals import spell_rows
 from augtrack_ros.files.source import Source, listing
 from augtrack_ros.files.tables.cells import as_text
 from augtrack_ros.files.timebase import FrameNumbers, TimeBase
 from augtrack_ros.tracking.recording import Recording, TrackRows
 
 Writer = Callable[[Iterable[TrackRows], Source, Callable[[str], None]], Iterator[str]]
-
-# Fourteen digits keep a tenth of a micrometre in UTM, and Python prints more at half the speed.
-_NUMBER = "%.14g"
 
 
 def write_csv(
@@ -149,15 +148,14 @@ def _cells(names: np.ndarray) -> np.ndarray:
 
 
 def _lines(columns: list[np.ndarray], separator: str, end: str = "\n") -> str:
-    """All rows by one formatting call, which is several times as fast as pandas's to_csv."""
-    cells = np.empty((len(columns[0]), len(columns)), object)
-    formats = []
-    for place, column in enumerate(columns):
-        if column.dtype.kind == "f" and np.isnan(column).any():
-            column = np.where(np.isnan(column), "", np.char.mod(_NUMBER, column))
-        formats.append(_NUMBER if column.dtype.kind == "f" else "%s")
-        cells[:, place] = column
-    return (separator.join(formats) + end) * len(cells) % tuple(cells.ravel().tolist())
+    cells: list[list[object] | list[str]] = []
+    for are_floats, alike in groupby(columns, lambda column: column.dtype.kind == "f"):
+        if are_floats:
+            cells.append(spell_rows(np.column_stack(list(alike)), separator))
+        else:
+            cells += [column.tolist() for column in alike]
+    line = separator.join(["%s"] * len(cells)) + end
+    return line * len(columns[0]) % tuple(chain.from_iterable(zip(*cells, strict=True)))
 
 
 def _frame_numbers(source: Source, say: Callable[[str], None]) -> tuple[np.ndarray, np.ndarray]:
