@@ -149,3 +149,9 @@ def test_a_damaged_table_is_read_or_refused_but_never_crashes(read):
             assert recording.bounds[-1] == len(recording.positions) > 0
 
     check()
+
+
+def test_ids_that_look_the_same_are_one_track(read):
+    ids = ["café 1", "cafe\u0301 1", "café\u00a01", "Café 1"]
+    source = read("t,id,x,y\n" + "".join(f"{n},{name},1,2\n" for n, name in enumerate(ids)))
+    assert source.recording.ids.tolist() == [*["café 1"] * 3, "Café 1"]

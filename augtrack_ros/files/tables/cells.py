@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -93,7 +94,7 @@ def plain_numbers(cells: np.ndarray, decimal: str) -> tuple[np.ndarray, np.ndarr
 def read_ids(cells: np.ndarray, no_id: tuple[str, ...] = ()) -> np.ndarray:
     """Ids as written: integers if that loses nothing, else text. "" is no id."""
     codes, distinct = pd.factorize(cells)
-    names = [text.strip() for text in distinct]
+    names = _spelt_alike([text.strip() for text in distinct])
     if not any(_FORMULA.match(name) and name[0] != "'" for name in names):
         names = [name[1:] if _FORMULA.match(name) else name for name in names]
     # Programs that keep ids in a column of floats write 7 as 7.0 or 7.000000e+00.
@@ -106,6 +107,12 @@ def read_ids(cells: np.ndarray, no_id: tuple[str, ...] = ()) -> np.ndarray:
     if all(re.fullmatch(r"0|-?[1-9][0-9]{0,17}", name) for name in names):
         return np.array(list(map(int, names)), np.int64)[codes]
     return np.array(names, object)[codes]
+
+
+def _spelt_alike(names: list[str]) -> list[str]:
+    """Names that no reader could tell apart, by their accents or spaces, take the first's form."""
+    first: dict[str, str] = {}
+    return [first.setdefault(normalize("NFC", n).replace("\u00a0", " "), n) for n in names]
 
 
 def as_text(name: str) -> str:
