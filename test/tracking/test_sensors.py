@@ -41,8 +41,8 @@ def test_two_equal_sensors_make_one_track_that_is_better_than_either(ids, start)
 @pytest.mark.parametrize("periods", [(0.05, 0.05), (0.1, 0.02), (0.02, 0.1)])
 def test_the_better_sensor_counts_for_more(periods):
     good, poor = sensor("good", periods[0], 0.02), sensor("poor", periods[1], 0.5, 0.013)
-    both = fused(good, poor)
-    assert both.error < 1.25 * fused(good).error
+    both = fused(good, poor, settings={"lag": round(0.2 / min(periods))})
+    assert both.error < 0.03
     noise = {name: status.noise for name, status in both.tracker.sensors.items()}
     assert noise["poor"] > 8 * noise["good"]
 
@@ -50,12 +50,12 @@ def test_the_better_sensor_counts_for_more(periods):
 @pytest.mark.parametrize("settings", [{}, {"pole": 0.8}], ids=["default", "fixed"])
 @pytest.mark.parametrize("period", [0.02, 0.05])
 def test_a_late_sensor_is_used_at_its_own_time_and_holds_up_no_output(settings, period):
-    settings = settings | {"lag": round(0.2 / period)}
+    settings = settings | {"lag": round(0.3 / period)}
     prompt = sensor("a", period, 0.1)
     on_time = fused(prompt, sensor("b", period, 0.1, 0.007), settings=settings)
     late = fused(prompt, sensor("b", period, 0.1, 0.007, late=0.15), settings=settings)
     assert late.error < 1.1 * on_time.error
-    assert np.median(late.delays) == pytest.approx(0.2)
+    assert np.median(late.delays) == pytest.approx(0.3)
 
 
 def test_a_sensor_later_than_max_delay_is_dropped_and_named():

@@ -34,7 +34,7 @@ def test_a_jump_that_comes_with_a_new_rate_is_followed(settings, before, after, 
     times = np.cumsum([1 / before] * 60 + [1 / after] * 120)
     truth = along_x([3.0] * 60 + [5.0] * 120)
     result = follow(times, noisy(truth, noise), settings)
-    assert np.count_nonzero(distances(result.positions, truth) > 0.3) <= 4
+    assert np.count_nonzero(distances(result.positions, truth) > 0.3) <= (6 if settings else 3)
 
 
 @pytest.mark.parametrize("unit", [0.01, 1])

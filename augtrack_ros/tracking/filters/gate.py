@@ -6,6 +6,8 @@
 - They scatter, zigzag or climb like stairs. That is the sensor's noise, and the gate widens to it.
 """
 
+from math import exp
+
 import cython
 import numpy as np
 
@@ -32,7 +34,8 @@ LONG_GAP = cython.declare(cython.double, 4.0)  # periods unseen, in which anythi
 LONGEST_STAIR = cython.declare(cython.int, 200)  # detections
 REVERSAL = cython.declare(cython.double, 3.0)  # steps: a bounce misses by two, and noise adds to it
 SETTING_OFF = cython.declare(cython.double, 10.0)  # widths of the gate
-SENSOR_RATE = cython.declare(cython.double, 0.02)
+SENSOR_PRIOR = cython.declare(cython.double, 8.0)  # detections' worth of belief that all are alike
+SENSOR_RATE = cython.declare(cython.double, 0.02)  # the slowest at which a sensor's level moves
 WORST_SENSOR = cython.declare(cython.double, 1e8)  # times the best one's variance
 BASELINE = cython.declare(cython.double, 0.2)  # of a period: a shorter one gives a wild velocity
 
@@ -405,9 +408,10 @@ class Gate:
             usual += self.noise[entry, axis]
         if not usual > self._rounding(entry):
             return
-        self.sensor_samples[sensor] += 1
-        rate: cython.double = max(1 / (self.sensor_samples[sensor] + 3), SENSOR_RATE)
-        self.sensor_levels[sensor] *= 1 + rate * (min(distance / usual, LONGEST_BURST) - 1)
+        # While a sensor is far better than its level says, the level is kept quick to move.
+        self.sensor_samples[sensor] += min(distance / usual + SENSOR_RATE, 1.0)
+        rate: cython.double = max(1 / (self.sensor_samples[sensor] + SENSOR_PRIOR), SENSOR_RATE)
+        self.sensor_levels[sensor] *= exp(rate * (min(distance / usual, LONGEST_BURST) - 1))
         best: cython.double = min(
             self.sensor_levels[sensor], self.sensor_levels[self.sensors[before]]
         )

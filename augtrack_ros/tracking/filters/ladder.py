@@ -578,7 +578,9 @@ class Ladder:
                     innovations: cython.double = 1e-300
                     for axis in range(self.width):
                         innovations += self.noise[last, self.columns[axis]]
-                    position *= min(scale / innovations, 1e6)
+                    # A rung that hardly smooths puts nearly all down to motion, and passes noise.
+                    passed: cython.double = min(position, 1.0) * self.bounds[slot]
+                    position = min(max(position * scale, passed) / innovations, 1e6 * position)
                     velocity *= min(scale / innovations, 1e6)
         for axis in range(self.width):
             at = self.columns[axis]

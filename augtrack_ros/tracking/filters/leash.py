@@ -20,6 +20,7 @@ SHORT = cython.declare(cython.int, 5)  # detections in the difference that is kn
 LONG = cython.declare(cython.int, 9)  # and in the one that quick motion leaks into least
 BOUND_MEMORY = cython.declare(cython.double, 40)  # detections
 LARGEST_RISE = cython.declare(cython.double, 3)  # a sample counts as at most this many bounds
+LONGEST_TAIL = cython.declare(cython.double, 300)  # the same, for the bound with tails
 LENGTH = cython.declare(cython.double, 3.0)  # of the leash, in deviations of the detections
 WATCHED = cython.declare(cython.int, 16)  # slots on which a fixed design's fit is measured
 MISFIT_MEMORY = cython.declare(cython.double, 100.0)  # outputs
@@ -269,9 +270,12 @@ class Leash:
         if taken == 1:
             self.powers[slot, which, 0] = self.powers[slot, which, 1] = 0.0
         rate: cython.double = 1 / min(taken, BOUND_MEMORY)
-        self.powers[slot, which, 1] += rate * (sample - self.powers[slot, which, 1])
         power: cython.double = self.powers[slot, which, 0]
+        tailed: cython.double = self.powers[slot, which, 1]
         # A bounce or an outlier is no noise. But a sensor may begin by repeating itself.
+        if taken > points and power > 0:
+            sample = min(sample, LONGEST_TAIL * power)
+        self.powers[slot, which, 1] = tailed + rate * (sample - tailed)
         if taken > points and power > 0:
             sample = min(sample, LARGEST_RISE * power)
         self.powers[slot, which, 0] = power + rate * (sample - power)
