@@ -124,3 +124,12 @@ def test_an_early_wild_detection_does_not_blunt_the_gate(frame):
     detections[frame] += 1e6
     detections[30] += 20
     assert errors(detections, truth, {})[6:].max() < 0.5
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_bounces_that_barely_leave_the_gate_do_not_teach_it_to_distrust_the_next(seed):
+    times = frames(600)
+    flight = (times + 0.3) % 1.1
+    truth = np.column_stack([abs(1.7 * times % 8 - 4), 4.9 * flight * (1.1 - flight)])
+    result = follow(times, noisy(truth, 0.012, seed), {"lag": 0})
+    assert distances(result.positions, truth).max() < 0.08

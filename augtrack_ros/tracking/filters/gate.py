@@ -168,7 +168,7 @@ class Gate:
             if self._hold(row, slot, entry, before):
                 return HOLD
         elif self.runs[before]:
-            self._dismiss_run(slot, before)
+            self._dismiss_run(row, slot, before)
         self.record[slot] = min(self.record[slot], 1)
         self._learn(row, slot, entry)
         return TAKE
@@ -317,7 +317,16 @@ class Gate:
         return size < REVERSAL**2 * expected
 
     @cython.cfunc
-    def _dismiss_run(self, slot: cython.Py_ssize_t, entry: cython.Py_ssize_t) -> cython.void:
+    def _dismiss_run(
+        self, row: cython.Py_ssize_t, slot: cython.Py_ssize_t, entry: cython.Py_ssize_t
+    ) -> cython.void:
+        """A detection is inside the gate again: because it came back, or as coasting widened it."""
+        axis: cython.Py_ssize_t
+        along: cython.double = 0.0
+        for axis in range(self.axes):
+            along += self.innovations[row, axis] * self.held[entry, axis]
+        if 2 * along > self._size(entry):
+            return
         self.record[slot] = -1
         for _ in range(min(self.runs[entry], self.counts[slot] - self.pending[slot])):
             self.believed[entry] = False
