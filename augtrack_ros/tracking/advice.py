@@ -52,9 +52,9 @@ class NearestDesign:
 class Restarts:
     """The recent share of detections at which a track had to start again."""
 
-    def __init__(self) -> None:
+    def __init__(self, counted: int) -> None:
         self._restarts = self._detections = 0.0
-        self._counted = 0
+        self._counted = counted
 
     def note(self, total: int, detections: int) -> None:
         kept = _RECENT_DETECTIONS / (_RECENT_DETECTIONS + detections)

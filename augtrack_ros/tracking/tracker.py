@@ -101,8 +101,8 @@ class Tracker:
         self._association.clear()
         self._timeline = Timeline(self._config, self._faults)
         self._place = Coordinates()
-        self._nearest, self._restarts = advice.NearestDesign(), advice.Restarts()
-        self._restarts.note(self.counts["track_restarted"], 10**9)
+        self._nearest = advice.NearestDesign()
+        self._restarts = advice.Restarts(self.counts["track_restarted"])
         self._frames_to_look, self._detections = advice.FRAMES_BETWEEN_LOOKS, 0
         plan = make_plan(self._config, self._timeline.period or _STAND_IN_PERIOD)
         self._channels = Channels(

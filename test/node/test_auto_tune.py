@@ -105,6 +105,15 @@ def test_a_design_that_does_not_fit_is_a_warning_with_what_to_change(node, probe
     assert node.log.count("does not fit") == 1
 
 
+def test_a_track_that_keeps_starting_again_is_a_warning_with_what_to_change(node, probe):
+    publisher = probe.advertise(INPUT, PointStamped)
+    tracks = probe.collect(TRACKS, MultiDOFJointState)
+    follow(probe, publisher, tracks, range(200), lambda i: noisy_line(i) + 100 * (i // 10 % 2))
+    status, _ = probe.status(NODE, lambda status, _: "starting again" in status.message)
+    assert status.level == DiagnosticStatus.WARN
+    assert "outlier_gate" in status.message
+
+
 def test_a_class_with_a_space_gets_settings_of_its_own_while_the_node_runs(node, probe):
     vision = pytest.importorskip("vision_msgs.msg", reason="vision_msgs is not installed")
     places = {"car": 0.0, "traffic light": 50.0, "bird": 100.0}
@@ -134,5 +143,9 @@ def test_a_class_with_a_space_gets_settings_of_its_own_while_the_node_runs(node,
     assert car.std() < light.std() / 2
     assert probe.parameters(NODE).items() >= (own | {"auto_tune": True}).items()
     assert probe.descriptor(NODE, "classes.traffic light.pole").floating_point_range
+    timeouts = {"track_timeout": 0.1, "classes.traffic light.track_timeout": 60}
+    assert all(load(probe, timeouts))
+    _, values = probe.status(NODE, lambda status, _: "input stopped" in status.message)
+    assert values["tracks"] != "0"
     assert probe.set(NODE, "classes.bird.ignore", None).successful
     assert "classes.bird.ignore" not in probe.parameters(NODE)
