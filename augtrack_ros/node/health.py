@@ -74,17 +74,20 @@ class Health:
 
     def _advice(self) -> list[str]:
         """What the settings should be changed for."""
-        advice, config = self._tracker.warnings, self._tracker.config
+        advice, config = list(self._tracker.warnings), self._tracker.config
         if config.output_rate and not self._node.get_clock().now().nanoseconds:
-            advice = [*advice, "output_rate follows /clock under use_sim_time, and none has come"]
+            advice.append("output_rate follows /clock under use_sim_time, and none has come")
         elif config.output_rate and abs(self.age) > self._tracker.timeout * NANOSECONDS:
-            advice = [
-                *advice,
+            advice.append(
                 f"the input's stamps are {abs(self.age) / NANOSECONDS:.3g} s from the node's "
                 "clock, so output_rate has no tracks for the present; for a bag or a simulation, "
-                "set use_sim_time and publish /clock",
-            ]
-        return advice
+                "set use_sim_time and publish /clock"
+            )
+        return advice + [
+            f"inputs.{number}.* has no effect, since input_topics names no topic {number}"
+            for number in config.inputs
+            if int(number) > len(self._inputs.sources)
+        ]
 
     def _note_counts(self, now: float) -> None:
         counts = self._tracker.counts + self._drops.counts

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 from rclpy.node import Node
 from rclpy.qos import ReliabilityPolicy
@@ -32,6 +33,7 @@ _TYPES = {
     "~/predictions": "trajectory_msgs/msg/MultiDOFJointTrajectory",
 }
 _ECHO = 5.0  # seconds, within which what we publish on /tf has come back to us
+_LOOK_PERIOD = 0.02  # seconds; on a fast stream, counting subscribers costs as much as encoding
 
 
 class Outlet:
@@ -80,6 +82,8 @@ class Outputs:
         self._markers = Markers()
         self._decoder: Decoder | None = None
         self._outlets: dict[str, Outlet] = {}
+        self._wanted: dict[str, Outlet] = {}
+        self._next_look = 0.0
         self._encoders: dict[str, Callable[[Tracks], Iterable[bytes]]] = {
             "~/tracks": lambda tracks: [encode_tracks(tracks)],
             "~/odometry": encode_odometry,
@@ -90,7 +94,7 @@ class Outputs:
     def open(self) -> None:
         for topic, type_name in _TYPES.items():
             depth = 10 * _DEPTH if topic == "~/odometry" else _DEPTH  # a message for each track
-            self._outlets[topic] = Outlet(self._node, self._qos, topic, type_name, depth=depth)
+            self._add(topic, type_name, depth=depth)
 
     def close(self) -> None:
         for topic in list(self._outlets):
@@ -104,32 +108,33 @@ class Outputs:
         if not decoder.can_smooth or (old is not None and old.type_name != decoder.type_name):
             self._remove("~/smoothed")
         if decoder.can_smooth and "~/smoothed" not in self._outlets:
-            self._outlets["~/smoothed"] = Outlet(
-                self._node, self._qos, "~/smoothed", decoder.type_name, as_installed=True
-            )
+            self._add("~/smoothed", decoder.type_name, as_installed=True)
 
     def set_tf(self, enabled: bool) -> None:
         if not enabled:
             self._remove("/tf")
         elif "/tf" not in self._outlets:
-            self._outlets["/tf"] = Outlet(self._node, self._qos, "/tf", TF_TYPE)
+            self._add("/tf", TF_TYPE)
 
     def is_own_frame(self, name: str) -> bool:
         """Whether a TF frame is one that was lately published for a track."""
         return name in self._own_frames[0] or name in self._own_frames[1]
 
-    @property
-    def wants_paths(self) -> bool:
-        return self._outlets["~/predictions"].wanted or self._outlets["~/markers"].wanted
-
-    def publish(self, tracks: Tracks, paths: Sequence[Tracks] | None = None) -> None:
-        for topic, encode in self._encoders.items():
-            if (outlet := self._outlets.get(topic)) is not None and outlet.wanted:
-                outlet.send(encode(tracks))
-        if paths and (outlet := self._outlets["~/predictions"]).wanted:
-            outlet.send([encode_predictions(paths)])
-        if (outlet := self._outlets["~/markers"]).wanted:
-            outlet.send([self._markers.encode(tracks, paths)])
+    def publish(self, tracks: Tracks, predict: Callable[[], Sequence[Tracks]] = tuple) -> None:
+        """`predict` gives the steps of the tracks' paths, and is called only if they are wanted."""
+        if (now := time.monotonic()) >= self._next_look:
+            self._wanted = {topic: each for topic, each in self._outlets.items() if each.wanted}
+            self._next_look = now + _LOOK_PERIOD
+        wanted = self._wanted
+        for topic in wanted:
+            if encode := self._encoders.get(topic):
+                wanted[topic].send(encode(tracks))
+        if "~/predictions" in wanted or "~/markers" in wanted:
+            paths = predict() or None
+            if paths and "~/predictions" in wanted:
+                wanted["~/predictions"].send([encode_predictions(paths)])
+            if "~/markers" in wanted:
+                wanted["~/markers"].send([self._markers.encode(tracks, paths)])
 
     def clear_markers(self) -> None:
         if outlet := self._outlets.get("~/markers"):
@@ -143,6 +148,11 @@ class Outputs:
         self._own_frames[0].update(names - owned)
         return [encode_tf(tracks, owned, self._tf_prefix)]
 
+    def _add(self, topic: str, type_name: str, **options: Any) -> None:
+        self._outlets[topic] = Outlet(self._node, self._qos, topic, type_name, **options)
+        self._next_look = 0.0
+
     def _remove(self, topic: str) -> None:
         if (outlet := self._outlets.pop(topic, None)) is not None:
+            self._next_look = 0.0
             self._node.destroy_publisher(outlet.publisher)

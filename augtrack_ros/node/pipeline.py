@@ -1,6 +1,7 @@
 """Messages in, tracks out. Only the stream's thread calls this."""
 
 import time
+from functools import partial
 from typing import Any
 
 from rclpy.node import Node
@@ -103,7 +104,7 @@ class Pipeline:
         if source is not None:
             self._health.note_message(time.perf_counter() - started)
         if self._beat.rate and self._newest is not None and (now := self._beat.due()):
-            self._publish(self.tracker.predict(now)[0], now)
+            self._outputs.publish(self.tracker.predict(now)[0], partial(self._paths, now))
 
     def keep_house(self) -> None:
         """Follow the publishers, end tracks after silence, and report. Call it often."""
@@ -168,14 +169,12 @@ class Pipeline:
         self._health.age = frame.arrival - self._newest
         tracks = self.tracker.update_frame(frame)
         if tracks.stamp is not None and not self._beat.rate:
-            self._publish(tracks, self._newest)
+            self._outputs.publish(tracks, partial(self._paths, self._newest))
 
-    def _publish(self, tracks: Tracks, present: int) -> None:
-        horizon, paths = self.tracker.config.prediction_horizon, None
-        if horizon and self._outputs.wants_paths:
-            ahead = [horizon * step / _PATH_STEPS for step in range(_PATH_STEPS + 1)]
-            paths = self.tracker.predict(present, ahead)
-        self._outputs.publish(tracks, paths)
+    def _paths(self, present: int) -> list[Tracks]:
+        horizon = self.tracker.config.prediction_horizon
+        ahead = [horizon * step / _PATH_STEPS for step in range(_PATH_STEPS + 1)]
+        return self.tracker.predict(present, ahead) if horizon else []
 
     def _finish_tracks(self) -> None:
         if self._has_unfinished_tracks:

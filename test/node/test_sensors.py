@@ -1,5 +1,6 @@
 """Several sensors, on topics of their own or on one."""
 
+import itertools
 import signal
 import subprocess
 import sys
@@ -57,6 +58,40 @@ def test_a_late_sensor_of_another_type_and_qos_joins_the_track_and_holds_nothing
     assert values["inputs.2.type"] == "geometry_msgs/msg/PointStamped"
     assert float(values["sensors./pair/camera/objects.period_s"]) == pytest.approx(0.08)
     assert (values["tracks"], values.get("dropped.late_frame")) == ("1", None)
+
+
+def test_each_sensor_s_noise_shows_and_one_that_stops_is_named_and_harms_no_other(pair, probe):
+    assert probe.design(PAIR, {"lag": 0, "inputs.3.min_score": 0.5})[0]
+    noises = {"lidar": 0.01, "camera": 0.1}
+    topics = {name: probe.advertise(f"/pair/{name}/objects", PointCloud2) for name in noises}
+    tracks = probe.collect(f"{PAIR}/tracks", MultiDOFJointState)
+    random = np.random.default_rng(0)
+
+    def send(name, index):
+        stamp = h.START + int(index * h.PERIOD)
+        topics[name].publish(h.cloud(stamp, [random.normal(h.line(index), noises[name])], [7]))
+
+    for index in range(100):
+        send("lidar", index)
+        send("camera", index + 0.5)
+        probe.wait(lambda index=index: tracks and h.stamp_of(tracks[-1]) >= h.stamp_at(index - 3))
+    indices = itertools.count(100)
+
+    def camera_has_stopped(status, values):
+        for _ in range(10):
+            send("lidar", next(indices))
+        return "stopped" in values["inputs.2.state"] and values["inputs.1.state"] == "receiving"
+
+    status, values = probe.status(PAIR, camera_has_stopped)
+    assert "nothing on /pair/camera/objects" in status.message
+    assert "inputs.3.* has no effect" in status.message
+    lidar, camera = (float(values[f"sensors./pair/{name}/objects.noise"]) for name in noises)
+    assert camera == pytest.approx(noises["camera"], 0.5)
+    assert lidar < camera / 3
+    last = next(indices) - 1
+    probe.wait(lambda: h.stamp_of(tracks[-1]) == h.stamp_at(last))
+    assert tracks[-1].joint_names == ["7"]
+    assert h.xyz(tracks[-1].transforms[0].translation) == pytest.approx(h.line(last), abs=0.03)
 
 
 def test_smoothed_keeps_the_first_input_s_type_while_only_the_second_speaks(pair, probe):

@@ -145,9 +145,15 @@ def test_pixels_are_refused(tf, probe):
     probe.status(NODE, lambda status, _: "in pixels" in status.message)
 
 
-def test_a_real_drive_played_with_its_poses_gives_the_tracks_of_smooth(node, probe, data, tmp_path):
-    drive = data / "moving" / "kitti-0014"
-    inputs = drive / "detections.csv", "--poses", drive / "poses.csv"
+@pytest.fixture(params=["generated", "kitti-0014"])
+def drive(request):
+    if request.param == "generated":
+        return h.ROOT / "examples" / "lidar.csv"
+    return request.getfixturevalue("data") / "moving" / request.param / "detections.csv"
+
+
+def test_a_drive_played_with_its_poses_gives_the_tracks_of_smooth(node, probe, drive, tmp_path):
+    inputs = drive, "--poses", drive.with_name("poses.csv")
     h.augtrack("smooth", *inputs, "-o", tmp_path / "tracks.csv")
     expected = h.read_rows(tmp_path / "tracks.csv")
 
@@ -159,6 +165,6 @@ def test_a_real_drive_played_with_its_poses_gives_the_tracks_of_smooth(node, pro
     # The node has given ids before, and gives none twice.
     first = min(int(name) for state in tracks for name in state.joint_names)
     live = {(t, str(int(name) - first + 1)): xy for (t, name), xy in h.as_rows(tracks).items()}
-    assert len(live) > 500
+    assert len(live) > 200
     assert live.keys() == expected.keys()
     assert np.allclose([live[key] for key in expected], list(expected.values()), rtol=0, atol=1e-4)
