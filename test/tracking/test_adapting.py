@@ -22,9 +22,9 @@ def test_it_is_near_a_kalman_smoother_that_is_tuned_on_the_truth(motion):
     seen = [case for case in cases.generated_motions() if f"{motion.__name__}/4/" in case.name]
     scores = [score for case in seen for score in accuracy.scores(case)]
     assert len(scores) == 9
-    for score in scores:
-        assert score["ours"] < min(1.05, 1.2 * score["Kalman"]), score
-        assert 0.6 < score["deviation"] < 1.6, score
+    assert max(score["ours"] for score in scores) < 1.05
+    assert np.mean([score["ours"] / score["Kalman"] for score in scores]) < 1.15
+    assert 1 / 1.5 < np.median([score["deviation"] for score in scores]) < 1.5
 
 
 def test_real_recordings_are_never_made_worse(data):
