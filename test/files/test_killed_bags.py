@@ -66,6 +66,12 @@ def test_every_part_is_read_whatever_is_compressed_or_listed(split, suffix, meta
     assert seconds(read_source(folder / f"a_9{suffix}.zstd")) == [3, 4]
 
 
+def test_a_part_that_is_named_alone_says_that_there_are_more(split, smooth):
+    folder = split(["a_0.db3.zstd", "a_1.db3", "a_2.db3", "run_1.db3", "run_2.db3", "b_0.db3"])
+    warned = [file.name for file in folder.iterdir() if "name its folder" in smooth(file).err]
+    assert sorted(warned) == ["a_0.db3.zstd", "a_1.db3", "a_2.db3"]
+
+
 def test_a_part_that_was_being_compressed_is_read_once(split):
     folder = split(["a_0.db3", "a_1.db3"])
     (folder / "a_0.db3.zstd").write_bytes(zstd.compress((folder / "a_0.db3").read_bytes())[:50])

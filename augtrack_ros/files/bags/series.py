@@ -16,6 +16,8 @@ def find_files(path: Path, warnings: list[str]) -> list[Path]:
     if path.name == "metadata.yaml":
         path = path.parent
     if not path.is_dir():
+        if _has_other_parts(path):
+            warnings.append(f"{path} seems to be one part of a bag; to read all, name its folder")
         return [path]
     names = {file.name for file in path.iterdir() if file.is_file() and _NAME.fullmatch(file.name)}
     # A file that stands beside its compressed copy was being compressed, so it is the whole one.
@@ -41,6 +43,13 @@ def find_files(path: Path, warnings: list[str]) -> list[Path]:
     if missing:
         warnings.append(f"{path}: a part of the bag is missing: {listing(missing)}")
     return [path / name for name in sorted(names, key=_place)]
+
+
+def _has_other_parts(file: Path) -> bool:
+    """A recorder numbers its files from 0."""
+    series, number = _place(file.name)
+    others = map(_place, (each.name for each in file.parent.glob("*_[01].*")))
+    return number >= 0 and (series, 0 if number else 1) in others
 
 
 def _place(name: str) -> tuple[str, int]:
