@@ -29,7 +29,7 @@ def test_every_link_leads_somewhere(page):
         assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
 
 
-@pytest.mark.parametrize("name", ["README.md"])
+@pytest.mark.parametrize("name", ["README.md", "docs/files.md"])
 def test_the_commands_run_as_they_are_copied(name, tmp_path, monkeypatch):
     """Those that need neither ROS nor a file of the reader's, from the root of a checkout."""
     pytest.importorskip("matplotlib", reason="the plot extra is not installed")
