@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from augtrack_ros.config import TrackerConfig
 from augtrack_ros.errors import InputError
 from augtrack_ros.files.ids import as_one_track_if_lone, with_only
-from augtrack_ros.files.source import Progress, ReadOptions, Source, naming, silent
+from augtrack_ros.files.source import Progress, ReadOptions, Source, naming
 from augtrack_ros.messages import lookup
 from augtrack_ros.messages.definitions import Definitions
 
@@ -18,18 +18,6 @@ if TYPE_CHECKING:
     from augtrack_ros.files.bags.storage import Bag
 
 BAG_SUFFIXES = (".bag", ".mcap", ".db3")
-
-
-def read_source(
-    path: str | Path,
-    options: ReadOptions | None = None,
-    config: TrackerConfig | None = None,
-    progress: Progress = silent,
-) -> Source:
-    """Read a recording. An InputError names the file, the cause, and the option that helps."""
-    with Files(progress) as files:
-        source = files.read(Path(path), options or ReadOptions(), config or TrackerConfig())
-        return replace(source, notes=source.notes + files.warnings)
 
 
 def is_bag(path: Path) -> bool:

@@ -1,7 +1,7 @@
 """What a reader is told, and what it hands back."""
 
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
 
 from augtrack_ros.errors import InputError
@@ -42,10 +42,6 @@ class Source:
     notes: list[str] = field(default_factory=list)  # what was taken for what, a sentence each
     name: str = ""  # of the file, and of the topic where several are read
     decoder: Decoder | None = None  # of a bag's topic
-
-
-def silent(total: int) -> AbstractContextManager[Callable[[int], None]]:
-    return nullcontext(lambda done: None)
 
 
 @contextmanager

@@ -54,10 +54,6 @@ class Replay:
         self._times.update(present.keys())
 
 
-def track_recording(frames: Iterable[Frame], config: TrackerConfig) -> Iterator[TrackRows]:
-    return as_rows(Replay(config).outputs(frames))
-
-
 def as_rows(outputs: Iterable[Tracks]) -> Iterator[TrackRows]:
     """The same as columns, in chunks that are never empty."""
     chunk: list[Tracks] = []

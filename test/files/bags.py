@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from augtrack_ros.errors import InputError
-from augtrack_ros.files.reading import read_source
 from augtrack_ros.files.source import ReadOptions
 from augtrack_ros.messages import generic
 from augtrack_ros.messages.definitions import DEFINITIONS, NUMBERS, short_name, split_array
 from test.files.driving import TIMES, pose, seen
+from test.files.rows import read_source
 
 pytest.importorskip("rosbags", reason="the bags extra is not installed")
 from rosbags import rosbag1, rosbag2  # noqa: E402

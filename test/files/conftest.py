@@ -6,8 +6,8 @@ import pytest
 
 from augtrack_ros.cli.main import main
 from augtrack_ros.errors import InputError
-from augtrack_ros.files.reading import read_source
 from augtrack_ros.files.source import ReadOptions
+from test.files.rows import read_source
 
 
 @pytest.fixture

@@ -1,4 +1,19 @@
+from contextlib import nullcontext
+from dataclasses import replace
+from pathlib import Path
+
 import numpy as np
+
+from augtrack_ros.config import TrackerConfig
+from augtrack_ros.files.reading import Files
+from augtrack_ros.files.source import ReadOptions
+
+
+def read_source(path, options=None, config=None):
+    """One table or topic, with the warnings among its notes."""
+    with Files(lambda total: nullcontext(lambda done: None)) as files:
+        source = files.read(Path(path), options or ReadOptions(), config or TrackerConfig())
+        return replace(source, notes=source.notes + files.warnings)
 
 
 def rows(source):

@@ -4,10 +4,9 @@ import shutil
 import pytest
 
 from augtrack_ros.config import TrackerConfig
-from augtrack_ros.files.reading import read_source
 from augtrack_ros.files.source import ReadOptions
 from test.files.bags import POSE, TF, content, refusal, walk
-from test.files.rows import rows
+from test.files.rows import read_source, rows
 from test.messages.support import STANDARD_TYPES
 
 

@@ -3,8 +3,7 @@
 import numpy as np
 import pytest
 
-from augtrack_ros.files.reading import read_source
-from test.files.rows import rows
+from test.files.rows import read_source, rows
 
 TRACKMATE = """\
 LABEL,ID,TRACK_ID,QUALITY,POSITION_X,POSITION_Y,POSITION_Z,POSITION_T,FRAME,RADIUS

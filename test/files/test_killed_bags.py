@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 from augtrack_ros.errors import InputError
-from augtrack_ros.files.reading import read_source
 from test.files.bags import POSE, content, refusal, walk
+from test.files.rows import read_source
 
 from augtrack_ros.files.bags.compression import zstd  # isort: skip
 

@@ -6,9 +6,8 @@ import re
 import numpy as np
 import pytest
 
-from augtrack_ros.files.reading import read_source
 from augtrack_ros.files.source import ReadOptions
-from test.files.rows import rows
+from test.files.rows import read_source, rows
 
 # The separator, the lines to skip, and the columns of the time and of each id's position.
 TABLES = {

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from augtrack_ros.config import TrackerConfig
-from augtrack_ros.files.reading import read_source
+from test.files.rows import read_source
 
 MAY_16 = 1558002246_000_000_000  # 2019-05-16 10:24:06 UTC
 
