@@ -72,6 +72,11 @@ def test_a_part_that_is_named_alone_says_that_there_are_more(split, smooth):
     assert sorted(warned) == ["a_0.db3.zstd", "a_1.db3", "a_2.db3"]
 
 
+def test_hidden_files_and_the_output_being_written_are_no_parts(split, smooth):
+    folder = split(["a_0.mcap", "._a_0.mcap"])
+    assert smooth(folder, "-o", folder / "tracks.mcap").code == 0
+
+
 def test_a_part_that_was_being_compressed_is_read_once(split):
     folder = split(["a_0.db3", "a_1.db3"])
     (folder / "a_0.db3.zstd").write_bytes(zstd.compress((folder / "a_0.db3").read_bytes())[:50])

@@ -22,7 +22,7 @@ def find_files(path: Path, warnings: list[str]) -> list[Path]:
     names = {file.name for file in path.iterdir() if file.is_file() and _NAME.fullmatch(file.name)}
     # A file that stands beside its compressed copy was being compressed, so it is the whole one.
     names -= {f"{name}.zstd" for name in names}
-    names -= {name for name in names if name.startswith("._")}  # which macOS adds to a copy
+    names -= {name for name in names if name[0] == "."}  # macOS's companions, or our own draft
     listed = _listed(path / "metadata.yaml")
     series = {_place(name)[0] for name in names}
     if own := series & {_place(name)[0] for name in listed}:
