@@ -51,7 +51,8 @@ ifneq ($(SOURCED_ROS),)
   export LD_LIBRARY_PATH := $(abspath $(VENV))/lib$(LD_LIBRARY_PATH:%=:%)
 endif
 
-.PHONY: help build demo test lint pytest test-environment bench bench-with-peers accuracy parameters
+.PHONY: help build demo test lint pytest test-environment parameters
+.PHONY: bench bench-with-peers accuracy accuracy-with-peers
 .NOTPARALLEL:
 
 help:  ## list these targets
@@ -78,14 +79,17 @@ pytest: test-environment  ## the tests alone; ARGS="test/node -x" goes to pytest
 test-environment: $(VENV)/.test build  ## install what the tests need, and run nothing
 	$(SETUP) install_data --force --install-dir $(VENV)
 
-# The peers have version limits of their own, so they get an environment of their own.
+# The peers have version limits of their own, so bench and accuracy each get an environment.
 bench:  ## speed and memory, beside other trackers
 	$(MAKE) bench-with-peers VENV=$(VENV)-bench PYTHON=$(BENCH_PYTHON)
 
 bench-with-peers: $(VENV)/.peers build
 	$(BIN)/python -m benchmarks.speed $(ARGS)
 
-accuracy: $(VENV)/.test build  ## error and identity on the recordings in AUGTRACK_DATA
+accuracy:  ## error and identity, on generated scenes and the recordings in AUGTRACK_DATA
+	$(MAKE) accuracy-with-peers VENV=.venv-accuracy VENV_OPTIONS= ROS_RUN= ROS_EXTRA=
+
+accuracy-with-peers: $(VENV)/.trackers build
 	$(BIN)/python -m benchmarks.accuracy
 	$(BIN)/python -m benchmarks.identity
 
@@ -111,4 +115,8 @@ $(LINT)/.ready: Makefile
 
 $(VENV)/.peers: $(VENV)/.test benchmarks/requirements.txt
 	$(INSTALL) --requirement benchmarks/requirements.txt $(ROS_RUN)
+	@touch $@
+
+$(VENV)/.trackers: $(VENV)/.run
+	$(INSTALL) --editable ".[bags,test]" trackers==2.6.1
 	@touch $@

@@ -1,6 +1,7 @@
 """The real setup.py, on a copy of the package whose only compiled module is a small one."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -19,6 +20,11 @@ from math import sqrt
 import cython
 
 COMPILED = cython.compiled
+AREA = cython.declare(cython.double, 4.0)
+LEAST = cython.declare(cython.double, -1e-9)
+LONGEST = cython.declare(cython.longlong, 2**63 - 1)
+LETTERS = cython.declare(cython.int, len(__name__))
+CALLS = cython.declare(cython.int, 0)
 
 
 @cython.cfunc
@@ -32,7 +38,13 @@ def _listed(number: cython.double) -> list[float]:
 
 
 def answer() -> list[float]:
-    return _listed(_root(4.0))
+    return _listed(_root(AREA))
+
+
+def numbers() -> tuple:
+    global CALLS
+    CALLS += 1
+    return LEAST, LONGEST, LETTERS, CALLS
 """
 VIEW = """
 import cython
@@ -99,6 +111,14 @@ def test_the_source_is_imported_on_request(built):
     assert "optimised, checked, none" in python(built, "-c", REPORT, AUGTRACK_BUILD="no").stderr
 
 
+def test_named_numbers_are_constants_in_c_unless_they_are_computed_or_change(built):
+    (code,) = built.glob("build/temp*/optimised/augtrack_ros/sample.*.c")
+    constants = re.findall(r"^static const [\w ]+\dsample_(\w+) = ", code.read_text(), re.M)
+    assert sorted(constants) == ["AREA", "LEAST", "LONGEST"]
+    result = python(built, "-c", f"{REPORT}; numbers(); print(numbers())")
+    assert result.stdout == f"True [2.0]\n{(-1e-9, 2**63 - 1, len('augtrack_ros.sample'), 2)}\n"
+
+
 def test_an_edit_shows_at_once_with_a_warning_and_is_compiled_by_the_next_build(checkout):
     (checkout / "augtrack_ros/sample.py").write_text(SAMPLE.replace("4.0", "9.0"))
     stale = python(checkout, "-c", REPORT)
@@ -135,7 +155,7 @@ def test_with_no_compiler_the_build_says_so_and_the_source_runs(checkout):
 
 
 def test_a_module_that_does_not_compile_fails_the_build(checkout):
-    (checkout / "augtrack_ros/sample.py").write_text(SAMPLE.replace("_root(4.0)", "_root()"))
+    (checkout / "augtrack_ros/sample.py").write_text(SAMPLE.replace("_root(AREA)", "_root()"))
     result = build(checkout)
     assert result.returncode != 0
     assert "Cython cannot compile augtrack_ros.sample" in result.stderr
