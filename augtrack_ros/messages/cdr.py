@@ -55,7 +55,7 @@ def check_count(count: int) -> int:
 
 
 class Reader:
-    """Reads a message's fields in order. `at` counts bytes from the start of `body`."""
+    """Reads a message's fields in order, in either byte order. `at` counts bytes of `body`."""
 
     __slots__ = ("at", "body", "order", "slack")
 
@@ -93,15 +93,8 @@ class Reader:
             raise broken_text()
         return decode_text(raw[:-1])
 
-    def header(self) -> tuple[int, str]:
-        """A std_msgs/Header, as nanoseconds and the frame's name."""
-        seconds, nanoseconds = struct.unpack(self.order + "iI", self.take(8, 4))
-        return seconds * NANOSECONDS + nanoseconds, self.text()
-
     def finish(self) -> None:
         """Refuse a message with bytes that its lengths do not account for."""
-        if self.at > len(self.body):
-            raise wrong_length()
         if len(self.body) - self.at > self.slack:
             raise wrong_length(False)
 

@@ -7,7 +7,7 @@ from typing import Any, Protocol
 from augtrack_ros.config import TrackerConfig
 from augtrack_ros.errors import ConfigError
 from augtrack_ros.messages import generic, geometry
-from augtrack_ros.messages.cdr import BIG_ENDIAN, MessageError
+from augtrack_ros.messages.cdr import MessageError
 from augtrack_ros.messages.cloud import PointCloud
 from augtrack_ros.messages.definitions import (
     BEFORE_HUMBLE,
@@ -117,9 +117,7 @@ class Decoder:
 
         It is None for a TFMessage with no transform that counts.
         """
-        if data[:2] == BIG_ENDIAN:
-            kind, definitions = self._recipe.kind, self.definitions
-            data = generic.dumps(kind, generic.loads(kind, data, definitions), definitions)
+        data = generic.little_endian(self._recipe.kind, data, self.definitions)
         try:
             frame = self._codec.decode(data)
         except MessageError:

@@ -3,7 +3,7 @@
 import struct
 from typing import Any
 
-from augtrack_ros.messages.cdr import Reader, Writer
+from augtrack_ros.messages.cdr import BIG_ENDIAN, Reader, Writer
 from augtrack_ros.messages.definitions import (
     DEFINITIONS,
     NUMBERS,
@@ -26,6 +26,13 @@ def loads(kind: str, data: bytes, definitions: Definitions = DEFINITIONS) -> Any
 def dumps(kind: str, message: Any, definitions: Definitions = DEFINITIONS) -> bytes:
     """A message in the form that `loads` gives. Whatever it leaves out is zero or empty."""
     return _write(Writer(), kind, message, definitions).finish()
+
+
+def little_endian(kind: str, data: bytes, definitions: Definitions = DEFINITIONS) -> bytes:
+    """A message in the only byte order that a walk reads."""
+    if data[:2] != BIG_ENDIAN:
+        return data
+    return dumps(kind, loads(kind, data, definitions), definitions)
 
 
 def blank(kind: str) -> Any:

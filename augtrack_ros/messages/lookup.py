@@ -60,12 +60,12 @@ def from_text(type_name: str, text: str) -> Definitions:
 
 
 def from_files(paths: Iterable[Path | str]) -> Definitions:
-    """The definitions in .msg files, or in all such files under a folder."""
+    """The definitions in .msg or .idl files, or in all such files under a folder."""
     found: Definitions = {}
     for path in map(Path, paths):
-        files = sorted(path.rglob("*.msg")) if path.is_dir() else [path]
+        files = _files_under(path) if path.is_dir() else [path]
         if not files:
-            raise InputError(f"there is no .msg file under {path}")
+            raise InputError(f"there is no .msg or .idl file under {path}")
         for file in files:
             try:
                 with file.open(encoding="utf-8-sig", errors="replace") as stream:
@@ -87,6 +87,12 @@ def to_text(type_name: str, definitions: Definitions = DEFINITIONS) -> str:
     ]
     rest = (f"MSG: {kind}\n{text}" for kind, text in zip(kinds[1:], texts[1:], strict=True))
     return _SEPARATOR.join([texts[0], *rest])
+
+
+def _files_under(folder: Path) -> list[Path]:
+    """An installed package has each type in both forms, and a few are written in IDL alone."""
+    idl = (file for file in folder.rglob("*.idl") if file.parent.name == "msg")
+    return sorted({file.with_suffix(""): file for file in (*idl, *folder.rglob("*.msg"))}.values())
 
 
 def _used(fields: dict[str, str]) -> Iterator[str]:
@@ -115,6 +121,7 @@ def _parse(type_name: str, text: str, origin: str) -> Definitions:
     if len(text) > MAX_TEXT_LENGTH:
         raise InputError(f"{origin} has more than {MAX_TEXT_LENGTH} characters")
     typesys, text = _typesys(), text.replace("\r\n", "\n") + "\n"
+    text = re.sub(r"(?m)^[ \t]*#[ \t]*include.*", "", text)  # rosbags stops at IDL's
     try:
         if text.startswith(_SEPARATOR + "IDL: "):
             types: dict[str, Any] = {}

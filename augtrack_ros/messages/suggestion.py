@@ -36,7 +36,9 @@ def suggest(kind: str, definitions: Definitions) -> str:
         if (element := split_array(part)[0]) in definitions
     ]
     opening = f"{long_name(kind)} is not a type that the tracker knows"
-    for items, item in [*lists, ("", kind)]:
+    # A list of bare points beside a position is that object's outline, not a list of objects.
+    outlines = [each for each in lists if definitions[each[1]].keys() <= {*"xyz"}]
+    for items, item in [*(each for each in lists if each not in outlines), ("", kind), *outlines]:
         fields = dict(_fields(item, definitions))
         if "position" in (guess := _guess(fields, definitions)):
             guess = ({"items": items} if items else {}) | guess | _time(kind, definitions)

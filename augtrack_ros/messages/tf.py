@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from augtrack_ros.messages import columns, generic
-from augtrack_ros.messages.cdr import BIG_ENDIAN, Writer
+from augtrack_ros.messages.cdr import Writer
 from augtrack_ros.messages.definitions import DEFINITIONS
 from augtrack_ros.messages.layout import Layout, walk_for
 from augtrack_ros.messages.mapped import Mapped, Recipe
@@ -57,10 +57,8 @@ _reading = _Reading()
 
 def read_transforms(data: bytes) -> list[Transform]:
     """The parent, child, stamp and pose (x, y, z, qx, qy, qz, qw) of each transform."""
-    if data[:2] == BIG_ENDIAN:
-        data = generic.dumps(_KIND, generic.loads(_KIND, data))
     walk = _reading.walk
-    walk.read(data)
+    walk.read(generic.little_endian(_KIND, data))
     return [(r[0], r[1], r[2] * NANOSECONDS + r[3], r[4:]) for r in walk.tuples(_reading.slots)]
 
 

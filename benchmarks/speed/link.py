@@ -1,5 +1,6 @@
 """Nodes as processes of their own, and a publisher and subscription that talk to them in bytes."""
 
+import struct
 import subprocess
 import sys
 import time
@@ -8,11 +9,11 @@ from contextlib import contextmanager
 
 from rclpy.node import Node
 
-from augtrack_ros.messages.cdr import Reader
 from augtrack_ros.node.polling import Waiter, take
 from augtrack_ros.node.private import private_domain, tracker_process
 from augtrack_ros.node.session import helper_node
 from augtrack_ros.node.wire import Wire
+from augtrack_ros.tracking.frame import NANOSECONDS
 
 TRACKER, PEER = "/tracker", "/peer/peer"
 
@@ -52,7 +53,8 @@ class Link:
         while True:
             while (taken := take(self._subscription)) is not None:
                 now, self.last_output = time.perf_counter(), taken[0]
-                self.heard[Reader(self.last_output).header()[0]] = now
+                seconds, nanoseconds = struct.unpack_from("<4xiI", self.last_output)
+                self.heard[seconds * NANOSECONDS + nanoseconds] = now
             if stamp in self.heard or (left := until - time.perf_counter()) <= 0:
                 return
             self._waiter.wait([self._subscription], left)

@@ -272,16 +272,43 @@ def test_an_unknown_type_gets_a_mapping_that_works_and_has_no_id(detector):
     assert (frame.ids, len(frame.positions)) == (None, len(detector.rows))
 
 
+@pytest.mark.parametrize(
+    ("fields", "guess"),
+    [
+        ("outline:Point[] centre:Point", '{position: "centre"}'),
+        ("points:Point[]", '{items: "points", position: "x, y, z"}'),
+    ],
+)
+def test_an_outline_is_not_taken_for_a_list_of_detections(fields, guess):
+    with pytest.raises(ConfigError, match=re.escape(guess)):
+        Decoder(KIND, TrackerConfig(), define(fields))
+
+
 def test_a_type_with_no_position_is_refused_with_its_fields():
     with pytest.raises(ConfigError, match=r"set fields.position.* it has data \(string\)"):
         Decoder(KIND, TrackerConfig(), define("data:string"))
 
 
-def test_the_definition_may_come_from_msg_files(tmp_path):
+NET_IDL = """#include "geometry_msgs/msg/Point.idl"
+module own_msgs { module msg { struct Net { geometry_msgs::msg::Point post; }; }; };
+"""
+
+
+def test_a_bag_may_hold_the_definition_as_idl_with_its_includes():
+    pytest.importorskip("rosbags", reason="rosbags is not installed")
+    text = f"{'=' * 80}\nIDL: own_msgs/msg/Net\n{NET_IDL}"
+    assert lookup.from_text("own_msgs/msg/Net", text) == {
+        "own_msgs/Net": {"post": "geometry_msgs/Point"}
+    }
+
+
+def test_the_definition_may_come_from_msg_and_idl_files(tmp_path):
     pytest.importorskip("rosbags", reason="rosbags is not installed")
     (folder := tmp_path / "own_msgs" / "msg").mkdir(parents=True)
     (folder / "Ball.msg").write_text("uint8 RED=1 # a constant\nfloat32[2] at\nshape_msgs/Plane p")
-    (folder / "Balls.msg").write_text("std_msgs/Header header\r\nBall[<=9] balls\r\n")
+    (folder / "Ball.idl").write_text("passed over, since the .msg file says the same")
+    (folder / "Net.idl").write_text(NET_IDL)
+    (folder / "Balls.msg").write_text("std_msgs/Header header\r\nBall[<=9] balls\r\nNet net")
     definitions = DEFINITIONS | lookup.from_files([tmp_path])
     config = TrackerConfig(fields={"items": "balls", "position": "at"})
     data = generic.dumps("own_msgs/Balls", {"balls": [{"at": [1, 2]}]}, definitions)
