@@ -50,8 +50,8 @@ class TrackerConfig:
     )
     jitter_order: int = _parameter(
         0,
-        "Nulls at half the frame rate. 1 removes a zigzag from frame to frame; "
-        "more widen the null, and tracks react later.",
+        "1 removes a zigzag from frame to frame, which is noise at half the frame rate. More also "
+        "remove the frequencies near it, and tracks react later.",
         limits=(0, 3),
         slider=(0, 3),
     )
@@ -186,8 +186,8 @@ class TrackerConfig:
     )
     position_source: str = _parameter(
         "auto",
-        "Where a vision_msgs detection has its position: bbox, or hypothesis for the pose of its "
-        "best result. auto takes the hypothesis where a 3-D detector has filled it in.",
+        "What to track where a detection has both a box and a pose, as in vision_msgs or yolo_ros: "
+        "bbox, or hypothesis for the pose. auto takes the pose where the detector fills it in.",
         choices=("auto", "bbox", "hypothesis"),
     )
     publish_tf: bool = _parameter(False, "Publish a frame for each track on /tf.")

@@ -16,8 +16,8 @@
     # tracks swing wide on curves. Noise grows with it. [rad/s]
     turn_rate: 0.0
 
-    # Nulls at half the frame rate. 1 removes a zigzag from frame to frame; more widen the null, and
-    # tracks react later.
+    # 1 removes a zigzag from frame to frame, which is noise at half the frame rate. More also
+    # remove the frequencies near it, and tracks react later.
     jitter_order: 0
 
     # How long the filter remembers. Towards 1, tracks are smoother and slower to follow a change;
@@ -92,9 +92,9 @@
     # publisher's.
     input_type: auto
 
-    # Where a vision_msgs detection has its position: bbox, or hypothesis for the pose of its best
-    # result. auto takes the hypothesis where a 3-D detector has filled it in. [auto, bbox,
-    # hypothesis]
+    # What to track where a detection has both a box and a pose, as in vision_msgs or yolo_ros:
+    # bbox, or hypothesis for the pose. auto takes the pose where the detector fills it in. [auto,
+    # bbox, hypothesis]
     position_source: auto
 
     # Publish a frame for each track on /tf.

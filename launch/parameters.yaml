@@ -7,8 +7,9 @@ target_order: 'The motion followed without bias: 1 a fixed position, 2 constant 
 turn_rate: The rate of a turn or weave to follow without bias; 0 leaves that model out. Set it
   when tracks swing wide on curves. Noise grows with it. In rad/s. Unless given, the params file's,
   or 0.0.
-jitter_order: Nulls at half the frame rate. 1 removes a zigzag from frame to frame; more widen
-  the null, and tracks react later. Unless given, the params file's, or 0.
+jitter_order: 1 removes a zigzag from frame to frame, which is noise at half the frame rate. More
+  also remove the frequencies near it, and tracks react later. Unless given, the params file's,
+  or 0.
 pole: How long the filter remembers. Towards 1, tracks are smoother and slower to follow a change;
   towards 0, they follow the detections and their noise. Unless given, the params file's, or 0.6.
 lag: How long the output waits. A few frames give later but more accurate tracks, 0 gives the
@@ -58,9 +59,9 @@ prediction_horizon: How far ahead the predicted paths reach; 0 for none. In s. U
   params file's, or 1.0.
 input_type: The message type on the input topic, such as sensor_msgs/msg/PointCloud2; auto takes
   the publisher's. Unless given, the params file's, or auto.
-position_source: 'Where a vision_msgs detection has its position: bbox, or hypothesis for the
-  pose of its best result. auto takes the hypothesis where a 3-D detector has filled it in. Unless
-  given, the params file''s, or auto.'
+position_source: 'What to track where a detection has both a box and a pose, as in vision_msgs
+  or yolo_ros: bbox, or hypothesis for the pose. auto takes the pose where the detector fills
+  it in. Unless given, the params file''s, or auto.'
 publish_tf: Publish a frame for each track on /tf. Unless given, the params file's, or false.
 axes.x.target_order: target_order for the x axis alone. Below 1, the shared value holds. Unless
   given, the params file's, or 0.

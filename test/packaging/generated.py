@@ -28,13 +28,15 @@ The same names serve everywhere:
 |---|---|
 | A params file | `pole: 0.8`; start from a copy of [config/default.yaml](../config/default.yaml) |
 | Launch | `ros2 launch augtrack tracker.launch.py pole:=0.8` |
-| Any command | `augtrack smooth walk.csv -p pole:=0.8` |
+| Any command | `augtrack smooth examples/walk.csv -p pole:=0.8` |
 | A running node | `ros2 param set /tracker pole 0.8`, rqt_reconfigure, or the `~/design` service |
 | Python | `TrackerConfig(pole=0.8)` |
 
-With no settings, each track chooses its own smoothing (`auto_tune`). Giving a design turns that off.
-A change to a running node takes over its live tracks. [Tuning](tuning.md) goes from a symptom to
-the parameter that mends it.
+You may need none of them: each track chooses its own smoothing (`auto_tune`). The one that most
+users choose is `lag`, which trades delay for accuracy. `target_order`, `turn_rate`, `jitter_order`,
+`pole`, `notch_frequency`, `start` and `axes.*` make up a design, which is one fixed filter. Giving
+any of them turns `auto_tune` off. A frame, as a unit, is one message from the detector.
+[Tuning](tuning.md) goes from a symptom to the parameter that mends it.
 
 | Name | Default | Values | Unit | Meaning |
 |---|---|---|---|---|
@@ -65,7 +67,8 @@ running node, set its default, which is the leftmost step of its slider.
 
 `classes.<class>.<name>` replaces the shared value for the targets of one class:
 `classes.person.track_timeout: 5.0`. A class's name may hold spaces. A class that is given a design
-gets exactly that design, while the others go on adapting.
+gets exactly that design, with the default `target_order` or `pole` where it gives none, while the
+others go on adapting.
 
 | `<name>` | Meaning |
 |---|---|
@@ -73,8 +76,8 @@ gets exactly that design, while the others go on adapting.
 
 ## Any message type
 
-These say where the detections are in a type that augtrack does not know. [Messages](messages.md)
-has examples.
+These say where the detections are in a type that augtrack does not know.
+[Detectors](detectors.md#any-other-type) has examples.
 
 | Name | Meaning |
 |---|---|
@@ -99,7 +102,8 @@ def table(rows):
 
 
 def own_settings(rows):
-    shared = ", ".join(f"`{name}`" for name in rows if name in PARAMETERS)
+    shared = ", ".join(f"`{name}`" for name in rows if name in SHARED_PARAMETERS)
+    shared += ", `fields.*`" if rows.keys() & FIELD_PARAMETERS else ""
     own = [(f"`{name}`", row.help) for name, row in rows.items() if name not in PARAMETERS]
     return table([(shared, "As the shared parameter."), *own])
 
