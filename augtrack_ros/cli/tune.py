@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from collections.abc import Iterable
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -18,15 +19,17 @@ from augtrack_ros.config import AXIS_SETTINGS, TrackerConfig, flatten
 from augtrack_ros.files.output import whole_file
 from augtrack_ros.files.params import format_params
 from augtrack_ros.files.reading import input_files
-from augtrack_ros.tuning.fitting import tune_recording
-from augtrack_ros.tuning.offline import Tuning, lags_to_try
+from augtrack_ros.tuning.fitting import Tuning, lags_to_try, tune_recording
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_input_options(parser)
     parser.add_argument("--truth", metavar="FILE", help="the true positions, if they are known")
     parser.add_argument("-o", "--output", metavar="YAML", help="instead of standard output")
-    parser.epilog = "The orders, turn rate and pole are chosen. Values given with -p stay fixed."
+    parser.epilog = (
+        "It chooses the orders, turn rate, pole and gate, or auto_tune where that is better.\n"
+        "Values given with -p stay."
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -39,12 +42,7 @@ def run(arguments: argparse.Namespace) -> int:
         if arguments.output not in (None, "-"):
             draft = files.enter_context(whole_file(arguments.output, inputs))
         tuning = _tune(arguments, config)
-
-        values = tuning.config.to_parameters()
-        kept = [name for name in given_parameters(arguments) if not name.startswith("axes.")]
-        names = [*AXIS_SETTINGS, "lag", *flatten({"axes": tuning.config.axes}), *kept]
-        text = format_params({name: values[name] for name in names})
-        text = f"# Tuned for {1 / tuning.period:.4g} frames a second.\n{text}"
+        text = _params(tuning, given_parameters(arguments))
         if draft is None:
             sys.stdout.write(text)
         else:
@@ -61,11 +59,33 @@ def _tune(arguments: argparse.Namespace, config: TrackerConfig) -> Tuning:
         return tune_recording(recording, config, assignments(arguments), truth, lags, advance)
 
 
+def _params(tuning: Tuning, given: Iterable[str]) -> str:
+    config, values = tuning.config, tuning.config.to_parameters()
+    names = ["auto_tune", *AXIS_SETTINGS, "lag", *flatten({"axes": config.axes})]
+    names += [n for n in ("start", "outlier_gate") if values[n] != getattr(TrackerConfig, n)]
+    names += [name for name in given if not name.startswith("axes.")]
+    comments = [f"Tuned for {1 / tuning.period:.4g} frames a second.", *_advice(tuning)]
+    text = format_params({name: values[name] for name in names})
+    return "".join(f"# {line}\n" for line in comments) + text
+
+
+def _advice(tuning: Tuning) -> list[str]:
+    errors, adapts = tuning.errors_by_lag[tuning.config.lag], tuning.config.auto_tune
+    if not errors.favour_adapting:
+        return ["A fixed design is better here; for it, leave out -p auto_tune."] if adapts else []
+    verdict = "better than" if errors.adapting < errors.fixed else "as good as"
+    finding = f"Adapting is {verdict} the best fixed design on this recording"
+    if adapts:
+        return [f"{finding}, so auto_tune is on.", "For that design, add -p auto_tune:=false."]
+    return [f"{finding}.", "To adapt, give no design: auto_tune is then on."]
+
+
 def _summary(tuning: Tuning, estimated: bool) -> str:
-    period = tuning.period
-    lines = [f"tuned on {tuning.detections} detections, {period * 1000:.4g} ms apart"]
+    period, config = tuning.period, tuning.config
+    lines = [f"Tuned on {tuning.detections} detections, {period * 1000:.4g} ms apart."]
+    lines.append("The best fixed design:")
     for axis in tuning.axes:
-        own = tuning.config.for_axis(axis)
+        own = tuning.design.for_axis(axis)
         lines.append(f"  {axis}: " + ", ".join(f"{n} {getattr(own, n):g}" for n in AXIS_SETTINGS))
     if estimated:
         lines += [
@@ -74,8 +94,9 @@ def _summary(tuning: Tuning, estimated: bool) -> str:
         ]
     else:
         lines.append(f"The detections' error is {tuning.noise:.3g} RMS. The share that remains:")
-    lines += ["  lag  delay, ms  error, if tuned for that lag"]
-    for lag, error in tuning.errors_by_lag.items():
-        chosen = f"  written; {tuning.error_before:.2f} before tuning" * (lag == tuning.config.lag)
-        lines.append(f"  {lag:3d}  {lag * period * 1000:9.0f}  {error:.2f}{chosen}")
-    return "\n".join(lines)
+    lines += ["  lag  delay, ms  adapting  fixed, if tuned for that lag"]
+    for lag, errors in tuning.errors_by_lag.items():
+        row = f"  {lag:3d}  {lag * period * 1000:9.0f}  {errors.adapting:8.3f}  {errors.fixed:5.3f}"
+        written = f"  written: {'adapting' if config.auto_tune else 'fixed'}"
+        lines.append(row + written * (lag == config.lag))
+    return "\n".join(lines + _advice(tuning))

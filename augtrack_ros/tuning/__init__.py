@@ -1,1 +1,1 @@
-"""Choosing a design from detections: a reference path, a score against it, and a search."""
+"""Choosing a design for a recording: a reference path, trials on the tracker, and a search."""
