@@ -1,8 +1,6 @@
-# Boxes from a camera detector: vision_msgs/Detection2DArray, in pixels.
+# Boxes from a camera detector, in pixels. Each track chooses its own smoothing.
 /**:
   ros__parameters:
-    target_order: 2  # box centres are noisy, and people and cars change speed slowly
-    pole: 0.7
     lag: 2  # 0 to draw on the newest image
     min_score: 0.5  # depends on the detector
     confirm_hits: 3
