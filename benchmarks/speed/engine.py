@@ -18,6 +18,7 @@ Contender = Callable[[Scene], Step]
 SETTLING_FRAMES = 150  # until a track that is never missed runs on the fixed gain
 YOUNG_FRAMES = 20  # until every target has a confirmed track
 _ROUNDS = 20
+_MANY = 100  # targets
 _TURN_DETECTIONS = 10_000
 _TURN_FRAMES = (2, 500)
 
@@ -54,11 +55,13 @@ def frame_times(
 
 
 def _timed(scene: Scene, step: Step, samples: list[Sample]) -> list[float]:
+    # Other work would interrupt most long frames. For short ones the processor's clock is too slow.
+    clock = time.thread_time if scene.targets >= _MANY else time.perf_counter
     times = []
     for sample in samples:
-        started = time.perf_counter()
+        started = clock()
         states = step(sample)
-        times.append(time.perf_counter() - started)
+        times.append(clock() - started)
     scene.check(sample.time, np.reshape(states, (len(states), -1))[:, :2])
     return times
 

@@ -1,5 +1,6 @@
 """The picture of cost against tracks."""
 
+from importlib.util import find_spec
 from pathlib import Path
 
 from matplotlib.figure import Figure
@@ -20,9 +21,12 @@ _LINES = {
 
 
 def draw(path: Path, effort: float) -> None:
-    milliseconds: dict[str, list[float]] = {label: [] for label in _LINES}
+    lines = dict(_LINES)
+    if not find_spec("norfair_rs"):  # it needs Python 3.12
+        del lines["norfair-rs, without ids"]
+    milliseconds: dict[str, list[float]] = {label: [] for label in lines}
     for tracks in _TRACKS:
-        running = {label: line[0] for label, line in _LINES.items() if tracks <= line[1]}
+        running = {label: line[0] for label, line in lines.items() if tracks <= line[1]}
         times = frame_times(Scene(tracks), list(running.values()), effort / 4, YOUNG_FRAMES)
         for label, seconds in zip(running, times, strict=True):
             milliseconds[label].append(1e3 * seconds)
