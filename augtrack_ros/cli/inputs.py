@@ -54,7 +54,7 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
         "--msg",
         metavar="PATH",
         action="append",
-        help="a .msg file or a folder of them, for a type that a bag does not define",
+        help="a .msg or .idl file or a folder of them, for a type that a bag does not define",
     )
     add = parser.add_argument_group(
         "reading FILE", "Each overrides a guess. A COLUMN is a name, or a number from 1."

@@ -87,6 +87,8 @@ def _is_bag(output: str, text_format: str | None) -> bool:
     name = Path(output).name.lower()
     if name.removesuffix(".zstd").endswith((".db3", ".bag")) or name.endswith(".mcap.zstd"):
         raise InputError(f"-o {output}: that kind of bag is not written; end the name in .mcap")
+    if name.endswith((".png", ".svg", ".pdf")):
+        raise InputError(f"-o {output}: that is for the tracks; for a picture, use --plot")
     if name.endswith(".mcap") and text_format:
         raise InputError(f"--format {text_format} is text, and {output} would be a bag")
     return name.endswith(".mcap")

@@ -143,7 +143,7 @@ class Inputs:
             )
         moved = into_frame(recordings, links, target)
         if not moved.recordings.parts:
-            advice = "" if self.poses else "; where a bag has no /tf for it, give --poses"
+            advice = "" if self.poses else "; give --poses, or the right frame with --frame-id"
             raise InputError(f"{moved.cause}{advice}")
         self._count(moved.dropped, moved.cause)
         return moved.recordings

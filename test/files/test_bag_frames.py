@@ -173,7 +173,7 @@ def test_a_table_becomes_a_bag_with_times_that_a_stamp_can_hold(save, smooth, tm
     assert again.x.tolist() == pytest.approx(range(5), abs=0.01)
 
 
-@pytest.mark.parametrize("words", ["a.db3", "a.BAG", "a.db3.zstd", "a.mcap --format tum"])
+@pytest.mark.parametrize("words", ["a.db3", "a.BAG", "a.db3.zstd", "a.png", "a.mcap --format tum"])
 def test_a_name_that_would_mislead_is_refused(save, smooth, monkeypatch, tmp_path, words):
     monkeypatch.chdir(tmp_path)
     result = smooth(save("t,x,y\n1,2,3\n"), "-o", *words.split())
