@@ -300,7 +300,9 @@ class Orientations:
         for axis in range(1, 3):
             if abs(turn.part(axis)) > abs(turn.part(about)):
                 about = axis
-        x, y, z = 1.0 * (about == 0), 1.0 * (about == 1), 1.0 * (about == 2)
+        x: cython.double = about == 0
+        y: cython.double = about == 1
+        z: cython.double = about == 2
         one: cython.Py_ssize_t = 1 if about == 0 else 0
         other: cython.Py_ssize_t = 1 if about == 2 else 2
         if (

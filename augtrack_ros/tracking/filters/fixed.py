@@ -44,9 +44,8 @@ class Moves:
     newest: cython.Py_ssize_t
     seconds: cython.double[::1]
     transitions: cython.double[:, :, ::1]
-    spans: cython.longlong[:, ::1]  # the columns of each row that are not always zero
     noises: cython.double[:, :, ::1]
-    dampings: cython.double[::1]  # of the interference, while a track is disturbed
+    damped: cython.double[:, :, ::1]  # the transitions, for a track that is disturbed
     is_regular: cython.uchar[::1]
     steady_gains: cython.double[:, ::1]  # a settled track's variances, when read over this step
 
@@ -63,11 +62,9 @@ class Moves:
         self.seconds = np.full(KEPT_MOVES, np.nan)
         self.transitions = np.zeros((KEPT_MOVES, self.order, self.order))
         self.noises = np.zeros((KEPT_MOVES, self.order, self.order))
-        self.dampings, self.is_regular = np.zeros(KEPT_MOVES), np.zeros(KEPT_MOVES, np.uint8)
+        self.damped = np.zeros((KEPT_MOVES, self.order, self.order))
+        self.is_regular = np.zeros(KEPT_MOVES, np.uint8)
         self.steady_gains = np.zeros((KEPT_MOVES, 2))
-        used = model.transition(0.37 * self.period) != 0
-        ends = self.order - used[:, ::-1].argmax(axis=1)
-        self.spans = np.column_stack([used.argmax(axis=1), ends]).astype(np.longlong)
 
     @cython.cfunc
     @cython.inline
@@ -82,6 +79,33 @@ class Moves:
         return self.newest
 
     @cython.cfunc
+    @cython.inline
+    def transition(self, move: cython.Py_ssize_t) -> cython.p_double:
+        return (
+            cython.address(self.transitions[move, 0, 0])
+            if cython.compiled
+            else self.transitions[move].ravel()
+        )
+
+    @cython.cfunc
+    @cython.inline
+    def damped_transition(self, move: cython.Py_ssize_t) -> cython.p_double:
+        return (
+            cython.address(self.damped[move, 0, 0])
+            if cython.compiled
+            else self.damped[move].ravel()
+        )
+
+    @cython.cfunc
+    @cython.inline
+    def noise(self, move: cython.Py_ssize_t) -> cython.p_double:
+        return (
+            cython.address(self.noises[move, 0, 0])
+            if cython.compiled
+            else self.noises[move].ravel()
+        )
+
+    @cython.cfunc
     def _make(self, move: cython.Py_ssize_t, seconds: cython.double) -> cython.void:
         row: cython.Py_ssize_t
         column: cython.Py_ssize_t
@@ -92,7 +116,7 @@ class Moves:
         if abs(periods - frames) <= STAMP_ROUNDING:
             periods, seconds = frames, frames * self.period
         self.is_regular[move] = abs(periods - 1) <= self.tolerance
-        self.dampings[move] = exp(-abs(periods) * (1 - self.pole) / 20)
+        damping: cython.double = exp(-abs(periods) * (1 - self.pole) / 20)
         self._set_motion(move, seconds)
         term: cython.double = 1.0 if floor(frames / 2) * 2 == frames else -1.0
         for power in range(self.jitter):
@@ -108,6 +132,8 @@ class Moves:
         self.steady_gains[move, 0] = self.steady_gains[move, 1] = 0.0
         for row in range(self.order):
             for column in range(self.order):
+                term = damping if row >= self.motion else 1.0
+                self.damped[move, row, column] = term * self.transitions[move, row, column]
                 term = 0.0
                 for power in range(2 * self.motion - 1, -1, -1):
                     term = term * periods + self.noise_terms[row, column, power]
@@ -310,25 +336,18 @@ class Fixed:
     @cython.inline
     def _move(
         self,
-        move: cython.Py_ssize_t,
+        transition: cython.p_double,
         rows: cython.Py_ssize_t,
         old: cython.p_double,
         new: cython.p_double,
     ) -> cython.void:
-        """The first `rows` of the transition, times the states of each axis."""
-        row: cython.Py_ssize_t
-        column: cython.Py_ssize_t
-        # Three axes at once are as quick as one. Where there are fewer, the last is repeated.
-        second: cython.Py_ssize_t = self.order * min(1, self.width - 1)
-        third: cython.Py_ssize_t = self.order * (self.width - 1)
-        for row in range(rows):
-            x = y = z = 0.0
-            for column in range(self.moves.spans[row, 0], self.moves.spans[row, 1]):
-                factor: cython.double = self.moves.transitions[move, row, column]
-                x += factor * old[column]
-                y += factor * old[second + column]
-                z += factor * old[third + column]
-            new[row], new[second + row], new[third + row] = x, y, z
+        # Given a size that it knows, the C compiler unrolls the loops: some three times as quick.
+        if self.order == 3:
+            _multiply(3, self.width, transition, rows, old, new)
+        elif self.order == 5:
+            _multiply(5, self.width, transition, rows, old, new)
+        else:
+            _multiply(self.order, self.width, transition, rows, old, new)
 
     @cython.cfunc
     @cython.inline
@@ -352,7 +371,7 @@ class Fixed:
             from_noise = self._spread(entry, 1)
             self.slacks[row] = max(self.slacks[row], modelled / from_noise)
         else:
-            self._move(move, self.order, old, new)
+            self._move(self.moves.transition(move), self.order, old, new)
         for axis in range(self.width):
             self.innovations[row, self.columns[axis]] = self._innovation(entry, axis)
             self.spreads[row, self.columns[axis]] = from_noise
@@ -388,48 +407,22 @@ class Fixed:
     def _predict_disturbed(
         self, entry: cython.Py_ssize_t, before: cython.Py_ssize_t, move: cython.Py_ssize_t
     ) -> cython.void:
-        axis: cython.Py_ssize_t
-        row: cython.Py_ssize_t
-        column: cython.Py_ssize_t
-        inner: cython.Py_ssize_t
-        order: cython.Py_ssize_t = self.order
-        moves: Moves = self.moves
         states: cython.p_double = self._states(before)
         old: cython.p_double = self._covariances(before)
         is_calmed: cython.bint = self._is_doubtful(before, self.steps[entry])
         if is_calmed or not self.unsettled[before]:
             states, old = self._scratch(1), self._scratch(2)
             self._leave_fixed_gain(before, states, old, is_calmed)
-        new: cython.p_double = self._states(entry)
-        self._move(move, order, states, new)
-        for row in range(self.motion, order):
-            for axis in range(self.width):
-                new[axis * order + row] *= moves.dampings[move]
-        # F P Fᵀ + Q, for the two covariances side by side.
-        half: cython.p_double = self._scratch(0)
-        new = self._covariances(entry)
-        for row in range(order):
-            damping: cython.double = moves.dampings[move] if row >= self.motion else 1.0
-            for column in range(2 * order):
-                half[column] = 0.0
-            for inner in range(moves.spans[row, 0], moves.spans[row, 1]):
-                factor: cython.double = damping * moves.transitions[move, row, inner]
-                for column in range(2 * order):
-                    half[column] += factor * old[2 * inner * order + column]
-            for column in range(row, order):
-                modelled: cython.double = 0.0
-                from_noise: cython.double = 0.0
-                for inner in range(moves.spans[column, 0], moves.spans[column, 1]):
-                    modelled += half[2 * inner] * moves.transitions[move, column, inner]
-                    from_noise += half[2 * inner + 1] * moves.transitions[move, column, inner]
-                if column >= self.motion:
-                    modelled *= moves.dampings[move]
-                    from_noise *= moves.dampings[move]
-                modelled += moves.noises[move, row, column]
-                new[2 * (row * order + column)] = new[2 * (column * order + row)] = modelled
-                new[2 * (row * order + column) + 1] = new[2 * (column * order + row) + 1] = (
-                    from_noise
-                )
+        transition: cython.p_double = self.moves.damped_transition(move)
+        noise: cython.p_double = self.moves.noise(move)
+        self._move(transition, self.order, states, self._states(entry))
+        new: cython.p_double = self._covariances(entry)
+        if self.order == 3:
+            _carry(3, transition, noise, old, self._scratch(0), new)
+        elif self.order == 5:
+            _carry(5, transition, noise, old, self._scratch(0), new)
+        else:
+            _carry(self.order, transition, noise, old, self._scratch(0), new)
 
     @cython.cfunc
     def _leave_fixed_gain(
@@ -550,30 +543,29 @@ class Fixed:
 
     @cython.cfunc
     def _update_covariances(self, entry: cython.Py_ssize_t, gain: cython.p_double) -> cython.void:
-        """Joseph's form, written as P − L uᵀ − u Lᵀ. It holds for any gain L, so for both P."""
         row: cython.Py_ssize_t
         column: cython.Py_ssize_t
         order: cython.Py_ssize_t = self.order
         covariances: cython.p_double = self._covariances(entry)
         cross: cython.p_double = self._scratch(1)
-        modelled: cython.double = self._spread(entry, 0)
-        from_noise: cython.double = self._spread(entry, 1)
         for column in range(2 * order):
-            cross[column] = covariances[column]
+            total: cython.double = covariances[column]
+            for row in range(1, self.measured.shape[0]):
+                total += covariances[2 * self.measured[row] * order + column]
+            cross[column] = total
+        modelled: cython.double = cross[0]
+        from_noise: cython.double = cross[1]
         for row in range(1, self.measured.shape[0]):
-            for column in range(2 * order):
-                cross[column] += covariances[2 * self.measured[row] * order + column]
-        inverse: cython.double = 1 / modelled
-        for row in range(order):
-            gain[row] = cross[2 * row] * inverse
-            cross[2 * row] -= 0.5 * gain[row] * modelled
-            cross[2 * row + 1] -= 0.5 * gain[row] * from_noise
-        for row in range(order):
-            own, modelled, from_noise = gain[row], cross[2 * row], cross[2 * row + 1]
-            for column in range(order):
-                at: cython.Py_ssize_t = 2 * (row * order + column)
-                covariances[at] -= own * cross[2 * column] + modelled * gain[column]
-                covariances[at + 1] -= own * cross[2 * column + 1] + from_noise * gain[column]
+            modelled += cross[2 * self.measured[row]]
+            from_noise += cross[2 * self.measured[row] + 1]
+        modelled = abs(modelled) + self.variances[entry]
+        from_noise = abs(from_noise) + self.variances[entry]
+        if order == 3:
+            _update(3, modelled, from_noise, cross, gain, covariances)
+        elif order == 5:
+            _update(5, modelled, from_noise, cross, gain, covariances)
+        else:
+            _update(order, modelled, from_noise, cross, gain, covariances)
 
     @cython.cfunc
     @cython.inline
@@ -582,19 +574,21 @@ class Fixed:
     ) -> cython.void:
         axis: cython.Py_ssize_t
         column: cython.Py_ssize_t
+        at: cython.Py_ssize_t
         states: cython.p_double = self._states(entry)
         move: cython.Py_ssize_t = self.moves.find(seconds)
         position: cython.double = self.moves.steady_gains[move, 0]
         velocity: cython.double = self.moves.steady_gains[move, 1]
         if self.unsettled[entry]:
-            position = self._variance(entry, move, 0)
-            velocity = self._variance(entry, move, 1) if self.motion > 1 else 0.0
+            transition: cython.p_double = self.moves.transition(move)
+            position = self._variance(entry, transition, 0)
+            velocity = self._variance(entry, transition, 1) if self.motion > 1 else 0.0
         straight: cython.double = 0.0
         if self._is_doubtful(entry, seconds):
             straight = seconds - self._curved_for(entry)
             move = self.moves.find(self._curved_for(entry))
         moved: cython.p_double = self._scratch(0)
-        self._move(move, min(self.motion, 3), states, moved)
+        self._move(self.moves.transition(move), min(self.motion, 3), states, moved)
         for axis in range(self.width):
             column, at = self.columns[axis], axis * self.order
             rate: cython.double = moved[at + 1] if self.motion > 1 else 0.0
@@ -607,18 +601,107 @@ class Fixed:
     @cython.cfunc
     @cython.inline
     def _variance(
-        self, entry: cython.Py_ssize_t, move: cython.Py_ssize_t, state: cython.Py_ssize_t
+        self, entry: cython.Py_ssize_t, transition: cython.p_double, state: cython.Py_ssize_t
     ) -> cython.double:
+        """That of a state after a transition, from noise alone."""
         one: cython.Py_ssize_t
         other: cython.Py_ssize_t
+        order: cython.Py_ssize_t = self.order
         covariances: cython.p_double = self._covariances(entry)
         total: cython.double = 0.0
-        for one in range(self.moves.spans[state, 0], self.motion):
-            part: cython.double = 0.0
-            for other in range(self.moves.spans[state, 0], self.motion):
-                part += (
-                    covariances[2 * (one * self.order + other) + 1]
-                    * self.moves.transitions[move, state, other]
-                )
-            total += part * self.moves.transitions[move, state, one]
+        for one in range(self.motion):
+            own: cython.double = transition[state * order + one]
+            part: cython.double = own * covariances[2 * one * (order + 1) + 1]
+            for other in range(one):
+                twice: cython.double = 2 * transition[state * order + other]
+                part += twice * covariances[2 * (one * order + other) + 1]
+            total += own * part
         return abs(total)
+
+
+@cython.cfunc
+@cython.inline
+def _multiply(
+    order: cython.Py_ssize_t,
+    axes: cython.Py_ssize_t,
+    transition: cython.p_double,
+    rows: cython.Py_ssize_t,
+    old: cython.p_double,
+    new: cython.p_double,
+) -> cython.void:
+    """The first `rows` of a transition, times the states of each axis."""
+    axis: cython.Py_ssize_t
+    row: cython.Py_ssize_t
+    column: cython.Py_ssize_t
+    for axis in range(axes):
+        for row in range(rows):
+            total: cython.double = transition[row * order] * old[axis * order]
+            for column in range(1, order):
+                total += transition[row * order + column] * old[axis * order + column]
+            new[axis * order + row] = total
+
+
+@cython.cfunc
+@cython.inline
+def _carry(
+    order: cython.Py_ssize_t,
+    transition: cython.p_double,
+    noise: cython.p_double,
+    old: cython.p_double,
+    half: cython.p_double,
+    new: cython.p_double,
+) -> cython.void:
+    """F P Fᵀ + Q, for the two covariances side by side. `half` is room for a row of F P."""
+    row: cython.Py_ssize_t
+    column: cython.Py_ssize_t
+    inner: cython.Py_ssize_t
+    for row in range(order):
+        for column in range(order):
+            modelled = from_noise = 0.0
+            for inner in range(order):
+                modelled += transition[row * order + inner] * old[2 * (inner * order + column)]
+                from_noise += (
+                    transition[row * order + inner] * old[2 * (inner * order + column) + 1]
+                )
+            half[2 * column], half[2 * column + 1] = modelled, from_noise
+        for column in range(row + 1):
+            modelled, from_noise = noise[row * order + column], 0.0
+            for inner in range(order):
+                modelled += half[2 * inner] * transition[column * order + inner]
+                from_noise += half[2 * inner + 1] * transition[column * order + inner]
+            new[2 * (row * order + column)] = modelled
+            new[2 * (row * order + column) + 1] = from_noise
+            new[2 * (column * order + row)] = modelled
+            new[2 * (column * order + row) + 1] = from_noise
+
+
+@cython.cfunc
+@cython.inline
+def _update(
+    order: cython.Py_ssize_t,
+    modelled: cython.double,
+    from_noise: cython.double,
+    cross: cython.p_double,
+    gain: cython.p_double,
+    covariances: cython.p_double,
+) -> cython.void:
+    """Joseph's form, written as P − L uᵀ − u Lᵀ. It holds for any gain L, so for both P.
+
+    It is given the innovation's two variances, and its covariances with the states in `cross`.
+    """
+    row: cython.Py_ssize_t
+    column: cython.Py_ssize_t
+    inverse: cython.double = 1 / modelled
+    for row in range(order):
+        own: cython.double = cross[2 * row] * inverse
+        gain[row] = own
+        cross[2 * row] -= 0.5 * own * modelled
+        cross[2 * row + 1] -= 0.5 * own * from_noise
+    for row in range(order):
+        own, modelled, from_noise = gain[row], cross[2 * row], cross[2 * row + 1]
+        for column in range(order):
+            at: cython.Py_ssize_t = 2 * (row * order + column)
+            first: cython.double = own * cross[2 * column] + modelled * gain[column]
+            second: cython.double = own * cross[2 * column + 1] + from_noise * gain[column]
+            covariances[at] -= first
+            covariances[at + 1] -= second

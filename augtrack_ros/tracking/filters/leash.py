@@ -160,10 +160,10 @@ class Leash:
 
     def misfit(self) -> float:
         """How far the fixed design's output lies from the detections, in deviations of their
-        noise: the median over the tracks that were watched long enough, or 0."""
+        noise: the upper quartile over the tracks that were watched long enough, or 0."""
         watched, offsets = np.asarray(self.misfits)[:WATCHED].T
         ratios = offsets[watched >= MISFIT_MEMORY / 2]
-        return float(np.sqrt(np.median(ratios))) if len(ratios) else 0.0
+        return float(np.sqrt(np.quantile(ratios, 0.75))) if len(ratios) else 0.0
 
     @cython.cfunc
     @cython.inline
@@ -177,7 +177,9 @@ class Leash:
         axis: cython.Py_ssize_t
         group: cython.Py_ssize_t = self.groups[slot]
         is_held: cython.bint = self.verdicts[entry] == HOLD
-        if not (self.believed[entry] if is_held else self.adapts[group] or slot < WATCHED):
+        if is_held and not self.believed[entry]:
+            return
+        if not (is_held or self.adapts[group] or slot < WATCHED):
             return
         squared: cython.double = 0.0
         size: cython.double = 0.0

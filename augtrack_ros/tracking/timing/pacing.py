@@ -61,7 +61,8 @@ class Pacing:
         for row in range(count):
             slot: cython.Py_ssize_t = self.work[row, 0]
             entry: cython.Py_ssize_t = self.work[row, 1]
-            stamp, skew = self.stamps[entry], self.skews[entry]
+            stamp: cython.longlong = self.stamps[entry]
+            skew: cython.double = self.skews[entry]
             tally: cython.p_longlong = (
                 cython.address(self.tallies[slot, 0]) if cython.compiled else self.tallies[slot]
             )
