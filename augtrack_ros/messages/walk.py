@@ -52,7 +52,7 @@ class Walk:
 
     raw = cython.declare(object, visibility="readonly")
     count = cython.declare(cython.Py_ssize_t, visibility="readonly")
-    data: cython.p_uchar
+    data = cython.declare(cython.pointer(cython.uchar))  # uncompiled, Cython 0.29 has no p_uchar
     size: cython.longlong
     marks: cython.int[:, ::1]
     rows: cython.longlong  # that are in use, or that are needed
@@ -396,7 +396,7 @@ class Walk:
 class Copy:
     """Writes a message that has chosen items of another, and then changes its numbers in place."""
 
-    result = cython.declare(Walk, visibility="readonly")  # as if it had read the copy
+    made: Walk
     blank: Walk
     chosen: cython.longlong[::1]
     at: cython.longlong  # the next byte to read, and to write
@@ -406,14 +406,19 @@ class Copy:
 
     def __init__(self, blank: Walk, result: Walk) -> None:
         """Both walks have the steps of every source. `blank` has read a message of one item."""
-        self.blank, self.result = blank, result
+        self.blank, self.made = blank, result
+
+    @property
+    def result(self) -> Walk:
+        """As if it had read the copy."""
+        return self.made
 
     def make(self, source: Walk, chosen: np.ndarray, texts: dict[int, Any]) -> None:
         """Copy `source` with the items of the indices `chosen`, and the blank one for each -1.
 
         `texts` has by slot the bytes of a new text, or a list of those or None by item.
         """
-        result: Walk = self.result
+        result: Walk = self.made
         self.chosen, self.texts, self.text = chosen, texts, None
         count: cython.Py_ssize_t = self.chosen.shape[0]
         size: cython.longlong = source.size + TEXT_GROWTH * (count + 1)
@@ -441,7 +446,7 @@ class Copy:
 
     def put(self, slots: tuple[int, ...], numbers: np.ndarray) -> None:
         """Set a column for each slot, as far as there are both. NaN leaves a value as it is."""
-        result: Walk = self.result
+        result: Walk = self.made
         values: cython.double[:, :] = numbers
         if values.shape[0] != result.count:
             raise ValueError("there must be a row for each item")
@@ -454,14 +459,14 @@ class Copy:
 
     def fill(self, index: int, value: cython.double) -> None:
         """Set one slot to the same number throughout."""
-        result: Walk = self.result
+        result: Walk = self.made
         slot: cython.Py_ssize_t = result._slot(index)
         row: cython.Py_ssize_t
         for row in range(result.count if result.own[slot] else 1):
             self._set(result._mark(row, slot), slot, value)
 
     def finish(self) -> bytes:
-        return bytes(self.result.data[: self.result.size])
+        return bytes(self.made.data[: self.made.size])
 
     @cython.cfunc
     def _copy(
@@ -507,7 +512,7 @@ class Copy:
     ) -> None:
         slot: cython.Py_ssize_t = source.slots[step]
         if source.marks[row, slot] == self.at + source.sizes[step]:
-            self.result.marks[new_row, slot] = min(self.to + source.sizes[step], LONGEST)
+            self.made.marks[new_row, slot] = min(self.to + source.sizes[step], LONGEST)
             if source.texts[slot] and slot in self.texts:
                 new = self.texts[slot]
                 self.text = new[max(new_row - 1, 0)] if type(new) is list else new
@@ -520,8 +525,10 @@ class Copy:
         else:
             text, self.text = self.text, None
             self._write_length(len(text) + 1)
-            self._write(text, 0, len(text))
-            self.at, self.to = self.at + size, self.to + 1
+            end: cython.longlong = self.to + len(text)
+            if end <= self.made.size:
+                self.made.raw[self.to : end] = text
+            self.at, self.to = self.at + size, end + 1
 
     @cython.cfunc
     def _copy_rows(self, source: Walk, step: cython.Py_ssize_t) -> None:
@@ -545,25 +552,20 @@ class Copy:
 
     @cython.cfunc
     def _carry(self, source: Walk, size: cython.longlong) -> cython.void:
-        self._write(source.data, self.at, size)
-        self.at += size
-
-    @cython.cfunc
-    def _write(
-        self, data: cython.p_uchar, at: cython.longlong, size: cython.longlong
-    ) -> cython.void:
         """What does not fit is only counted, and `make` tries again with room for it."""
-        out: cython.p_uchar = self.result.data
+        data: cython.p_uchar = source.data
+        out: cython.p_uchar = self.made.data
+        at: cython.longlong = self.at
         to: cython.longlong = self.to
         index: cython.longlong
-        if to + size <= self.result.size:
+        if to + size <= self.made.size:
             for index in range(size):
                 out[to + index] = data[at + index]
-        self.to += size
+        self.at, self.to = at + size, to + size
 
     @cython.cfunc
     def _write_length(self, length: cython.longlong) -> cython.void:
-        if self.to + 4 <= self.result.size:
+        if self.to + 4 <= self.made.size:
             self._set_integer(self.to, 4, length)
         self.to += 4
 
@@ -571,22 +573,22 @@ class Copy:
     def _set(
         self, at: cython.longlong, slot: cython.Py_ssize_t, value: cython.double
     ) -> cython.void:
-        width: cython.longlong = self.result.widths[slot]
+        width: cython.longlong = self.made.widths[slot]
         if at < 0 or not width or isnan(value):
             return
-        if not self.result.reals[slot]:
+        if not self.made.reals[slot]:
             # To the nearest that the type holds, short of 2^62, which rounds safely.
-            limit: cython.double = 2.0 ** min(8 * width - self.result.signs[slot], 62)
-            value = min(max(value, -limit * self.result.signs[slot]), limit - 1)
+            limit: cython.double = 2.0 ** min(8 * width - self.made.signs[slot], 62)
+            value = min(max(value, -limit * self.made.signs[slot]), limit - 1)
             self._set_integer(at, width, cython.cast(cython.longlong, floor(value + 0.5)))
         elif cython.compiled:
             if width == 8:
-                cython.cast(cython.p_double, self.result.data + at)[0] = value
+                cython.cast(cython.p_double, self.made.data + at)[0] = value
             else:
-                cython.cast(cython.p_float, self.result.data + at)[0] = value
+                cython.cast(cython.p_float, self.made.data + at)[0] = value
         else:
             with np.errstate(over="ignore"):
-                pack_into(f"{width}s", self.result.raw, at, np.array(value, f"<f{width}").tobytes())
+                pack_into(f"{width}s", self.made.raw, at, np.array(value, f"<f{width}").tobytes())
 
     @cython.cfunc
     def _set_integer(
@@ -594,4 +596,4 @@ class Copy:
     ) -> cython.void:
         index: cython.longlong
         for index in range(width):
-            self.result.data[at + index] = (value >> (8 * index)) & 255
+            self.made.data[at + index] = (value >> (8 * index)) & 255
