@@ -133,3 +133,10 @@ def test_bounces_that_barely_leave_the_gate_do_not_teach_it_to_distrust_the_next
     truth = np.column_stack([abs(1.7 * times % 8 - 4), 4.9 * flight * (1.1 - flight)])
     result = follow(times, noisy(truth, 0.012, seed), {"lag": 0})
     assert distances(result.positions, truth).max() < 0.08
+
+
+@pytest.mark.parametrize("offset", [1, 2, 1000])
+def test_a_stale_first_detection_does_not_keep_a_still_target_from_being_smoothed(offset):
+    detections = noisy(np.zeros((200, 2)), 0.03)
+    detections[0] += offset
+    assert rms(follow(TIMES, detections).positions[20:60]) < 0.015

@@ -252,7 +252,9 @@ class Gate:
         """Whether a track's next three detections belie its first two, which nothing judged."""
         middle: cython.Py_ssize_t = self._before(slot, entry)
         later: cython.double = max(self._stride(slot, entry), self._stride(slot, middle))
-        return self._can_go_back(slot) and self.largest[slot] > (SURPRISE * 2) ** 2 * later > 0
+        # A fixed design must stay the paper's filter on all but plainly wild data.
+        strides: cython.double = SURPRISE / 3 if self.adapts[self.groups[slot]] else SURPRISE * 2
+        return self._can_go_back(slot) and self.largest[slot] > strides**2 * later > 0
 
     @cython.cfunc
     def _hold(

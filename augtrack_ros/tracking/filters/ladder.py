@@ -697,7 +697,8 @@ class Ladder:
         squared: cython.double = 0.0
         for at in range(STATES, STATES + 3 * self.width, 3):
             squared += old[at + 2] ** 2 + shared[TURN] * old[at + 1] ** 2
-        if squared * shared[SCORED] > 9 * old[5] * old[MISFIT]:
+        # The first few innovations say little of the noise.
+        if squared * (shared[SCORED] - LEAST_CURVE) > 9 * old[5] * old[MISFIT]:
             return
         move: Move = self.move
         move.set(LEAST_CURVE * shared[UNIT], shared[TURN])
