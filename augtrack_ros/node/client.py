@@ -10,11 +10,12 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
-from augtrack_ros.config import flatten
 from augtrack_ros.errors import InputError
 from augtrack_ros.node.session import helper_node
+from augtrack_ros.parameter import flatten
 
 _TIMEOUT = 5.0  # seconds, to find the service and again for its answer
+_ATTEMPTS = 2  # a node drops its answer to a client that it has not yet discovered
 
 
 def request_design(
@@ -47,14 +48,17 @@ class DesignClient:
         )
         if not self._client.wait_for_service(_TIMEOUT):
             raise InputError(f"no node offers {self._name}{self._others()}")
-        answer = self._client.call_async(request)
         executor = SingleThreadedExecutor(context=self._node.context)
         executor.add_node(self._node)
-        executor.spin_until_future_complete(answer, _TIMEOUT)
+        for _ in range(_ATTEMPTS):
+            answer = self._client.call_async(request)
+            executor.spin_until_future_complete(answer, _TIMEOUT)
+            if answer.done():
+                break
         executor.remove_node(self._node)
         executor.shutdown()
         if not answer.done():
-            raise InputError(f"{self._name} did not answer in {_TIMEOUT:g} s")
+            raise InputError(f"{self._name} did not answer in {_ATTEMPTS * _TIMEOUT:g} s")
         result = answer.result().result
         if not result.successful:
             raise InputError(f"{self._name} refused: {result.reason}")

@@ -7,12 +7,14 @@ from collections import Counter
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
-from augtrack_ros.config import AXIS_SETTINGS, flatten
+from augtrack_ros.config import AXIS_SETTINGS
 from augtrack_ros.node.drops import CAUSES, LOG_PERIOD, Drops
 from augtrack_ros.node.inputs import Inputs
 from augtrack_ros.node.qos import QosOverrides
+from augtrack_ros.node.session import ros_text
 from augtrack_ros.node.source import Source
 from augtrack_ros.node.suggestions import other_topics
+from augtrack_ros.parameter import flatten
 from augtrack_ros.tracking.compiled import COMPILED, UNCOMPILED_NOTICE
 from augtrack_ros.tracking.faults import CAUSES as ENGINE_CAUSES
 from augtrack_ros.tracking.frame import NANOSECONDS
@@ -62,8 +64,9 @@ class Health:
         if now - self._since < _REPORT_PERIOD:
             return
         self._note_counts(now)
-        advice = self._advice() if self._state == "active" else []
+        advice = []
         if self._state == "active":
+            advice = self._advice()
             self._log_news(now, advice)
         if self._publisher.get_subscription_count():
             # The engine has logged this itself.
@@ -120,11 +123,12 @@ class Health:
     def _publish(self, now: float, advice: list[str]) -> None:
         name = self._node.get_fully_qualified_name()
         level, message = self._verdict(now, advice)
-        values = [KeyValue(key=_text(k), value=_text(v)) for k, v in self._values(now).items()]
+        pairs = self._values(now).items()
+        values = [KeyValue(key=ros_text(key), value=ros_text(value)) for key, value in pairs]
         status = DiagnosticStatus(
             level=level,
             name=f"{name[1:]}: tracking",
-            message=_text(message),
+            message=ros_text(message),
             hardware_id=name,
             values=values,
         )
@@ -208,8 +212,3 @@ def _state(source: Source) -> str:
 
 def _figure(value: float | None) -> str:
     return "unknown" if value is None else f"{value:.6g}"
-
-
-def _text(value: object) -> str:
-    # Frames' names come from the network, and a message holds neither NUL nor broken Unicode.
-    return str(value).replace("\0", "").encode(errors="replace").decode()

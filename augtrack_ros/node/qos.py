@@ -17,8 +17,8 @@ from rclpy.qos import (
     ReliabilityPolicy,
 )
 
-from augtrack_ros.config import Parameter, Value
 from augtrack_ros.errors import ConfigError
+from augtrack_ros.parameter import Parameter, Value
 
 PREFIX = "qos_overrides."
 _ENUMS = {

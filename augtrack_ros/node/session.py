@@ -62,14 +62,19 @@ def log_through(node: Node) -> None:
     logger.propagate = False
 
 
+def ros_text(value: object) -> str:
+    """Names come from the network, and rclpy takes neither NUL nor broken Unicode."""
+    return str(value).replace("\0", "").encode(errors="replace").decode()
+
+
 class _RosLogHandler(logging.Handler):
     def __init__(self, node: Node) -> None:
         super().__init__()
         self._logger = node.get_logger()
 
     def emit(self, record: logging.LogRecord) -> None:
-        # rclpy ties a severity to each line that logs, and takes neither NUL nor broken Unicode.
-        text = self.format(record).replace("\0", "").encode(errors="replace").decode()
+        # rclpy ties a severity to each line that logs.
+        text = ros_text(self.format(record))
         if record.levelno >= logging.ERROR:
             self._logger.error(text)
         elif record.levelno >= logging.WARNING:

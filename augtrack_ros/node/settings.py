@@ -60,15 +60,10 @@ class Settings:
             if not addressee or node.endswith("/" + addressee.lstrip("/")):
                 flags[name] = value
         values = overlay(values, flags | self._assignments)
-        for name in values:
-            refuse_launch_argument(name)
+        if name := next(filter(_LAUNCH_ARGUMENTS.get, values), None):
+            raise ConfigError(
+                f"{name} is an argument of the launch file, and not a parameter; "
+                f"start the node with {_LAUNCH_ARGUMENTS[name]}"
+            )
         warn_of_unused_design(values)
         return values
-
-
-def refuse_launch_argument(name: str) -> None:
-    if name in _LAUNCH_ARGUMENTS:
-        raise ConfigError(
-            f"{name} is an argument of the launch file, and not a parameter; "
-            f"start the node with {_LAUNCH_ARGUMENTS[name]}"
-        )

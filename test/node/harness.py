@@ -146,7 +146,29 @@ class Probe:
         self.wait(lambda: self.node.count_publishers(topic))
         if hasattr(subscription, "get_publisher_count"):  # not on Humble
             self.wait(subscription.get_publisher_count)
+        self._be_known_to(topic.rpartition("/")[0])
         return messages
+
+    def _be_known_to(self, node):
+        """Wait until a node has found our subscriptions and clients: it sends to no others.
+
+        It learns of them in order, so an answer to a new client shows that it knows the rest.
+        """
+        service = f"{node}/list_parameters"
+        if service not in dict(self.node.get_service_names_and_types()):
+            return
+        client = self.node.create_client(ListParameters, service)
+        answers, asked = [], 0.0
+
+        def answered():
+            nonlocal asked
+            if time.monotonic() > asked + 0.5 and client.service_is_ready():
+                answers.append(client.call_async(ListParameters.Request(prefixes=["lag"])))
+                asked = time.monotonic()
+            return any(answer.done() for answer in answers)
+
+        self.wait(answered)
+        self.node.destroy_client(client)
 
     def advertise(self, topic, message_type, reliable=True):
         """A publisher that the tracker has subscribed to."""
@@ -173,10 +195,12 @@ class Probe:
 
     def send(self, service, service_type, **fields):
         """Call a service, and return the future of its answer."""
-        if service not in self._clients:
+        if is_new := service not in self._clients:
             self._clients[service] = self.node.create_client(service_type, service)
         client = self._clients[service]
         assert client.wait_for_service(TIMEOUT), f"{service} did not appear"
+        if is_new:
+            self._be_known_to(service.rpartition("/")[0])
         return client.call_async(service_type.Request(**fields))
 
     def call(self, service, service_type, **fields):

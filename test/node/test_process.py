@@ -177,9 +177,7 @@ def test_an_overloaded_node_drops_old_frames_says_so_and_still_exits_cleanly(pro
         assert node.stop() == 0
 
 
-def test_the_demo_beats_the_detections_and_draws_a_picture(
-    tmp_path,
-):
+def test_the_demo_beats_the_detections_and_draws_a_picture(tmp_path):
     pytest.importorskip("matplotlib", reason="the demo draws with matplotlib")
     *_, whole, count = h.augtrack("demo", "-o", tmp_path / "demo.png").splitlines()
     raw, smoothed = map(float, whole.split()[-2:])
