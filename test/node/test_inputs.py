@@ -78,19 +78,26 @@ def test_each_type_is_discovered_tracked_and_handed_back_smoothed(node, probe, k
     assert (position.x, position.y) == pytest.approx(h.line(last)[:2], 1e-3)
 
 
+@pytest.fixture
+def roomy(domain):
+    """A node of its own, since one that has made room for many tracks keeps that room."""
+    with h.running("-p", "track_timeout:=60", "--ros-args", "-r", "__ns:=/roomy") as node:
+        yield node
+
+
 def test_a_best_effort_publisher_and_then_a_reliable_one_of_large_clouds_need_no_setting(
-    node, probe
+    roomy, probe
 ):
-    tracks = probe.collect(TRACKS, MultiDOFJointState)
-    publisher = probe.advertise(INPUT, PointCloud2, reliable=False)
+    tracks = probe.collect("/roomy/tracker/tracks", MultiDOFJointState)
+    publisher = probe.advertise("/roomy/detections", PointCloud2, reliable=False)
     probe.stream(publisher, [h.cloud(h.stamp_at(i), [h.line(i)], [7]) for i in range(FRAMES)])
     assert until_frame(probe, tracks, FRAMES - 1 - LAG).joint_names == ["7"]
 
     probe.forget()
-    node.mark()
-    publisher = probe.advertise(INPUT, PointCloud2)
-    probe.wait(lambda: "PointCloud2, reliable" in node.log and publisher.get_subscription_count())
-    clouds = probe.collect(f"{NODE}/cloud", PointCloud2)
+    roomy.mark()
+    publisher = probe.advertise("/roomy/detections", PointCloud2)
+    probe.wait(lambda: "PointCloud2, reliable" in roomy.log and publisher.get_subscription_count())
+    clouds = probe.collect("/roomy/tracker/cloud", PointCloud2)
     ids = np.arange(100, 40_100)  # over a megabyte a message
     points = np.column_stack([ids, ids, ids]) / 10
     frames = range(FRAMES, FRAMES + 5)
