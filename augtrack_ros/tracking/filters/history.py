@@ -110,6 +110,8 @@ class History:
         entry: cython.Py_ssize_t
         slot: cython.Py_ssize_t
         listed: cython.Py_ssize_t = 0
+        lowest: cython.Py_ssize_t = self.heads.shape[0]
+        highest: cython.Py_ssize_t = -1
         if slots is not self.added:
             self.added_slots, self.added = slots, slots
         if values.shape[1] != self.width or count > min(values.shape[0], self.added_slots.shape[0]):
@@ -130,8 +132,12 @@ class History:
             for column in range(self.width):
                 self.values[entry, column] = values[row, column]
                 self.interference[entry, column] = 0.0
-            self._list(listed, slot)
-            listed += 1
+            lowest, highest = min(lowest, slot), max(highest, slot)
+        # In the order of their slots, so that every stage runs through memory from front to back.
+        for slot in range(lowest, highest + 1):
+            if self.pending[slot]:
+                self._list(listed, slot)
+                listed += 1
         return listed
 
     def retime(self, count: cython.Py_ssize_t) -> None:
