@@ -25,8 +25,10 @@ def noisy_line(index):
 
 
 def follow(probe, publisher, tracks, frames, path):
-    probe.stream(publisher, [h.point(h.stamp_at(i), path(i)) for i in frames], interval=0.0005)
-    probe.wait(lambda: tracks and h.stamp_of(tracks[-1]) >= h.stamp_at(frames[-1] - 2))
+    for start in range(0, len(frames), 25):  # in step with the node, lest it drop frames
+        run = frames[start : start + 25]
+        probe.stream(publisher, [h.point(h.stamp_at(i), path(i)) for i in run], interval=0.0005)
+        probe.wait(lambda run=run: tracks and h.stamp_of(tracks[-1]) >= h.stamp_at(run[-1] - 2))
 
 
 def load(probe, values):
