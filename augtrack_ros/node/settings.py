@@ -60,10 +60,10 @@ class Settings:
             if not addressee or node.endswith("/" + addressee.lstrip("/")):
                 flags[name] = value
         values = overlay(values, flags | self._assignments)
-        if name := next(filter(_LAUNCH_ARGUMENTS.get, values), None):
+        if stray := next(filter(_LAUNCH_ARGUMENTS.get, values), None):
             raise ConfigError(
-                f"{name} is an argument of the launch file, and not a parameter; "
-                f"start the node with {_LAUNCH_ARGUMENTS[name]}"
+                f"{stray} is an argument of the launch file, and not a parameter; "
+                f"start the node with {_LAUNCH_ARGUMENTS[stray]}"
             )
         warn_of_unused_design(values)
         return values

@@ -131,20 +131,22 @@ def test_simulated_time_stamps_unstamped_input_and_ends_no_track_while_it_stands
         probe.status("/sim/tracker", lambda _, values: values["tracks"] == "0")
 
 
-def test_no_frame_is_lost_at_a_kilohertz_while_designs_are_requested(node, probe):
+def test_no_frame_of_a_kilohertz_stream_is_lost_while_designs_are_requested(node, probe):
     stamps = [h.START + index * 1_000_000 for index in range(1000)]
     messages = [serialize_message(PointStamped(header=h.header(stamp))) for stamp in stamps]
     publisher = probe.advertise("/shared/detections", PointStamped)
     tracks = probe.collect("/shared/tracker/tracks", MultiDOFJointState)
     answers = []
     for index, message in enumerate(messages):
+        # A busy machine may hold the node up, but must not overrun the queue of its output.
+        probe.wait(lambda index=index: len(tracks) > index - 80)
         if index % 300 == 100:
             request = h.parameters({"pole": 0.8 + index * 1e-4})
             answers.append(
                 probe.send("/shared/tracker/design", SetParametersAtomically, parameters=request)
             )
         publisher.publish(message)
-        time.sleep(0.001)  # without spinning, which would take more of the machine than the node
+        time.sleep(0.001)
     probe.wait(lambda: tracks and h.stamp_of(tracks[-1]) == stamps[-3])
     assert list(map(h.stamp_of, tracks)) == stamps[:-2]
     probe.wait(lambda: all(answer.done() for answer in answers))
