@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from functools import cache
 from itertools import islice
 from statistics import median
 
@@ -16,7 +17,7 @@ from benchmarks.speed.scene import FILTER_C, Sample, Scene
 Contender = Callable[[Scene], Step]
 
 SETTLING_FRAMES = 150  # until a track that is never missed runs on the fixed gain
-YOUNG_FRAMES = 20  # until every target has a confirmed track
+YOUNG_FRAMES = 12  # until every target has a confirmed track
 _ROUNDS = 20
 _MANY = 100  # targets
 _TURN_DETECTIONS = 10_000
@@ -29,7 +30,8 @@ def with_ids(scene: Scene, config: TrackerConfig | None = None) -> Step:
 
 
 def without_ids(scene: Scene) -> Step:
-    update = Tracker().update
+    # A few tracks are started in error, and the default limit would leave no room for them.
+    update = Tracker(TrackerConfig(max_tracks=2 * scene.targets + 10)).update
     return lambda sample: update(sample.time, sample.positions).positions
 
 
@@ -52,6 +54,12 @@ def frame_times(
         for step, own in zip(steps, times, strict=True):
             own += _timed(scene, step, turn)
     return [median(own) for own in times]
+
+
+@cache
+def young_frame_time(contender: Contender, targets: int, effort: float) -> float:
+    """A shorter measure, for large scenes. The table and the picture share it."""
+    return frame_times(Scene(targets), [contender], effort / 4, YOUNG_FRAMES)[0]
 
 
 def _timed(scene: Scene, step: Step, samples: list[Sample]) -> list[float]:

@@ -41,7 +41,7 @@ def smooth(effort: float) -> list[Result]:
 
 
 def _table(scene: Scene, rows: int) -> pd.DataFrame:
-    times, positions, ids = zip(*islice(scene, rows // 2), strict=True)
+    times, positions, ids = zip(*islice(scene, rows * 2 // 5), strict=True)
     x, y = np.concatenate(positions).T
     stamps = np.repeat(times, list(map(len, ids)))
     return pd.DataFrame({"t": stamps, "id": np.concatenate(ids), "x": x, "y": y}).head(rows)

@@ -14,7 +14,7 @@ from statistics import median
 import numpy as np
 
 from augtrack_ros import Tracker
-from benchmarks.speed.engine import YOUNG_FRAMES, filter_c, frame_times, with_ids, without_ids
+from benchmarks.speed.engine import YOUNG_FRAMES, filter_c, with_ids, without_ids, young_frame_time
 from benchmarks.speed.results import Result, cost, duration, figure
 from benchmarks.speed.scene import PERIOD, Scene
 
@@ -25,8 +25,8 @@ _MEGABYTE = 1e6
 def scaling(effort: float) -> list[Result]:
     results = []
     for name, contender in (("", with_ids), (", no ids", without_ids)):
-        (fewer,), (most,) = (
-            frame_times(Scene(targets), [contender], effort / 4, YOUNG_FRAMES)
+        fewer, most = (
+            young_frame_time(contender, targets, effort)
             for targets in (_MOST_TRACKS // 10, _MOST_TRACKS)
         )
         results.append(cost(f"100,000 targets, ragged{name}", most, "10,000 targets", fewer))
@@ -34,7 +34,7 @@ def scaling(effort: float) -> list[Result]:
 
 
 def memory_per_track(effort: float) -> list[Result]:
-    scene, sizes = Scene(_MOST_TRACKS), []
+    scene, sizes = Scene(_MOST_TRACKS // 4), []
     for contender in (with_ids, filter_c):
         tracemalloc.start()
         step = contender(scene)
@@ -42,11 +42,15 @@ def memory_per_track(effort: float) -> list[Result]:
             step(sample)
         sizes.append(figure(tracemalloc.get_traced_memory()[0] / scene.targets / 1000))
         tracemalloc.stop()
-    return [Result("memory a track, of 100,000", f"{sizes[0]} kB", f"filter C, {sizes[1]} kB")]
+    return [
+        Result(
+            f"memory a track, of {scene.targets:,}", f"{sizes[0]} kB", f"filter C, {sizes[1]} kB"
+        )
+    ]
 
 
 def churn(effort: float) -> list[Result]:
-    frames = round(500_000 * effort)
+    frames = round(100_000 * effort)
     # In this process, memory that earlier rows freed would hide any growth.
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         (early_size, early_time), *_, (size, late_time) = pool.submit(_churn, frames).result()

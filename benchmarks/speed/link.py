@@ -75,7 +75,7 @@ def beside_tracker() -> Iterator[tuple[Node, subprocess.Popen]]:
     arguments = ["-p", f"track_timeout:={_TIMEOUT}"]
     with (
         private_domain(),
-        tracker_process([*arguments, "--ros-args", "--log-level", "warn"]) as process,
+        tracker_process([*arguments, "--ros-args", "--log-level", "error"]) as process,
         helper_node("benchmark") as node,
     ):
         yield node, process

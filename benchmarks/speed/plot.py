@@ -6,8 +6,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from benchmarks.speed import peers
-from benchmarks.speed.engine import YOUNG_FRAMES, frame_times, with_ids, without_ids
-from benchmarks.speed.scene import Scene
+from benchmarks.speed.engine import with_ids, without_ids, young_frame_time
 
 _TRACKS = (1, 10, 100, 1000, 10_000, 100_000)
 # Each line's contender, the most tracks that it handles in bearable time, and its style.
@@ -24,12 +23,10 @@ def draw(path: Path, effort: float) -> None:
     lines = dict(_LINES)
     if not find_spec("norfair_rs"):  # it needs Python 3.12
         del lines["norfair-rs, without ids"]
-    milliseconds: dict[str, list[float]] = {label: [] for label in lines}
-    for tracks in _TRACKS:
-        running = {label: line[0] for label, line in lines.items() if tracks <= line[1]}
-        times = frame_times(Scene(tracks), list(running.values()), effort / 4, YOUNG_FRAMES)
-        for label, seconds in zip(running, times, strict=True):
-            milliseconds[label].append(1e3 * seconds)
+    milliseconds = {
+        label: [1e3 * young_frame_time(contender, n, effort) for n in _TRACKS if n <= most]
+        for label, (contender, most, _) in lines.items()
+    }
 
     figure = Figure(figsize=(7, 4.2), layout="constrained")
     axes = figure.subplots()
@@ -39,7 +36,7 @@ def draw(path: Path, effort: float) -> None:
     axes.annotate(
         "a frame at 30 Hz", (1, 1e3 / 30), (0, -14), textcoords="offset points", color="gray"
     )
-    axes.set(xlabel="tracks", ylabel="median time a frame (ms)")
+    axes.set(xlabel="targets", ylabel="median time a frame (ms)")
     axes.set_xticks(_TRACKS, [f"{tracks:,}" for tracks in _TRACKS])
     axes.yaxis.set_major_formatter("{x:g}")
     axes.grid(alpha=0.3)
