@@ -9,10 +9,20 @@ from augtrack_ros import Tracker, TrackerConfig
 
 TIMES = np.arange(200) * 0.04
 NOISE = np.random.default_rng(0).normal(size=len(TIMES))
+ADAPTING = {"auto_tune": True}
 
 # Title, truth, what the sensor adds, the settings before, and the change that cures it.
+# The left column adapts, and the right one has a fixed design.
 SYMPTOMS = [
-    ("Wobble", 2 * TIMES, NOISE, {"target_order": 2}, {"pole": 0.93}),
+    ("Noisy", 4 * np.sin(2.5 * TIMES), NOISE, {"lag": 0}, {"lag": 8}),
+    ("Wobble", 2 * TIMES, NOISE, {"target_order": 2, "pole": 0.6}, {"pole": 0.93}),
+    (
+        "Zigzag",
+        4 * np.sin(2.5 * TIMES),
+        1.5 * (-1) ** np.arange(len(TIMES)) + 0.05 * NOISE,
+        {"lag": 0},
+        {"jitter_order": 1} | ADAPTING,
+    ),
     (
         "Overshoot at a corner",
         -6 * np.abs(TIMES - 6),
@@ -21,27 +31,19 @@ SYMPTOMS = [
         {"pole": 0.6},
     ),
     (
+        "Vibration at 3 Hz",
+        2 * TIMES,
+        2 * np.sin(6 * np.pi * TIMES) + 0.1 * NOISE,
+        {},
+        {"notch_frequency": 3} | ADAPTING,
+    ),
+    (
         "Late and wide on a steady turn",
         10 * np.sin(2.5 * TIMES),
         0.5 * NOISE,
         {"target_order": 2, "pole": 0.87},
         {"turn_rate": 2.5},
     ),
-    (
-        "Zigzag",
-        2 * TIMES,
-        2 * (-1) ** np.arange(len(TIMES)) + 0.1 * NOISE,
-        {"target_order": 2, "pole": 0.75, "lag": 0},
-        {"jitter_order": 1},
-    ),
-    (
-        "Vibration at 3 Hz",
-        2 * TIMES,
-        2 * np.sin(6 * np.pi * TIMES) + 0.1 * NOISE,
-        {"target_order": 2},
-        {"notch_frequency": 3},
-    ),
-    ("Noisy, but must stay quick", 4 * np.sin(2.5 * TIMES), NOISE, {"lag": 0}, {"lag": 3}),
 ]
 
 
@@ -52,7 +54,7 @@ def track(detections: np.ndarray, settings: dict) -> np.ndarray:
 
 
 def words(settings: dict) -> str:
-    return ", ".join(f"{name} {value}" for name, value in settings.items())
+    return " ".join(f"{n}:={value}".lower() for n, value in settings.items()) or "no settings"
 
 
 def main() -> None:
@@ -65,8 +67,9 @@ def main() -> None:
         panel.plot(TIMES[shown], track(detections, before)[shown], "C1", label=words(before))
         cured = track(detections, before | cure)
         panel.plot(TIMES[shown], cured[shown], "C0", label=f"then {words(cure)}")
-        panel.set(title=title, ylabel="position")
-        panel.margins(y=0.3)
+        kind = "Adapting" if TrackerConfig(**before).auto_tune else "A fixed design"
+        panel.set(title=f"{kind}: {title[0].lower()}{title[1:]}", ylabel="position")
+        panel.margins(y=0.25)
         panel.legend(loc="lower center", ncols=2, fontsize=9)
     figure.supxlabel("seconds, at 25 Hz; dots are detections, and the dashed line is the truth")
     figure.savefig(Path(__file__).with_name("tuning.png"), dpi=80)
