@@ -10,8 +10,10 @@ from hypothesis import strategies as st
 from scipy.optimize import linear_sum_assignment
 
 from augtrack_ros import Tracker, TrackerConfig
+from augtrack_ros.tracking.association import Association
 from augtrack_ros.tracking.association.assignment import assign
 from augtrack_ros.tracking.faults import Faults
+from augtrack_ros.tracking.frame import Frame
 from benchmarks import recorded
 from benchmarks.scoring import score
 
@@ -196,7 +198,7 @@ def test_arguments_of_the_wrong_shape_are_named(arguments, message):
 
 def test_identities_on_real_detections_beat_a_tuned_norfair(data):
     cases = [recorded.case(path.parent) for path in (data / "cases").glob("*/detections.csv")]
-    assert np.mean([score(each) for each in cases]) > 0.75
+    assert np.mean([score(each) for each in cases]) > 0.76
 
 
 def test_with_no_radius_a_target_that_sets_off_keeps_its_id():
@@ -212,3 +214,23 @@ def test_with_no_radius_clutter_does_not_swamp_the_target():
     assert on_target.sum() > 290
     assert len(set(result.ids[on_target][10:])) == 1
     assert np.count_nonzero(~on_target) < 60
+
+
+def test_the_slots_to_show_are_one_array_until_they_change():
+    association = Association(TrackerConfig(), Faults())
+    shown = []
+    for step, ids in enumerate([[1, 2], [2, 1], [1, 2, 3]]):
+        frame = Frame(step * 10**8, np.zeros((len(ids), 2)), np.array(ids))
+        association.match(frame, frame.stamp, 0, 0.1, 2.0)
+        shown.append(association.show(frame.stamp))
+    assert shown[0] is shown[1]
+    assert [each.tolist() for each in shown] == [[0, 1], [0, 1], [0, 1, 2]]
+
+
+def test_clearing_gives_back_the_room_of_a_crowd():
+    association = Association(TrackerConfig(), Faults())
+    empty = association.capacity
+    association.match(Frame(0, np.zeros((500, 2)), np.arange(500)), 0, 0, 0.1, 2.0)
+    assert association.capacity >= 500
+    association.clear()
+    assert association.capacity == empty

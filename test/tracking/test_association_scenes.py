@@ -68,7 +68,9 @@ def test_a_noisy_target_among_quiet_ones_has_an_id_of_its_own(rate, unit, noise)
 
 
 @everywhere
-@pytest.mark.parametrize("pan", [40 * np.sin(STEPS / 5), 80j * (STEPS == 30), 40 + 0 * STEPS])
+@pytest.mark.parametrize(
+    "pan", [40 * np.sin(STEPS / 5), 40 * (STEPS // 15 % 2), 80j * (STEPS == 30), 40 + 0 * STEPS]
+)
 def test_targets_keep_their_ids_while_the_camera_pans(rate, unit, noise, pan):
     places = 200 * np.arange(5) + pan.cumsum(axis=0)
     assert_one_id_each(run(places, rate, unit, noise), places)
@@ -116,12 +118,10 @@ def test_a_second_box_on_one_vehicle_is_no_second_track(rate, unit, noise, start
     assert set(result.classes) == {"car"}
 
 
-@pytest.mark.parametrize("markers", [2])
+@pytest.mark.parametrize("markers", [2, 3, 4])
 def test_a_group_that_moves_further_in_a_frame_than_it_is_wide_is_tracked(markers):
     result = run(10 * STEPS + np.array([0, 3j, 3, 4 + 5j])[:markers], noise=0.1)
-    assert (
-        len(set(result.ids[result.steps > 40])) == np.count_nonzero(result.steps == 60) == markers
-    )
+    assert len(set(result.ids[result.steps >= 0])) == np.count_nonzero(result.steps == 3) == markers
 
 
 def test_a_rider_and_a_bicycle_are_two_tracks():
@@ -203,7 +203,7 @@ def test_an_id_that_is_given_to_a_far_newcomer_starts_again_there(rate, unit, no
     result = run(places, rate, unit, noise, ids=1)
     seen = result.targets >= 0
     assert distances(result.positions[seen], points(places[result.steps[seen], 0])).max() < 20
-    assert distances(result.velocities, 0).max() < 25
+    assert distances(result.velocities, 0).max() < 15
 
 
 @pytest.mark.parametrize("ids", [["body"], None])
@@ -249,3 +249,26 @@ def test_what_loses_targets_again_and_again_is_warned_of(advice, places, setting
     (warning,) = run(places, settings=settings, warnings=True, **columns)
     assert advice in warning
     assert run(places, warnings=True) == []
+
+
+@pytest.mark.parametrize("every", [4, 6])
+def test_a_target_that_is_seen_too_seldom_to_be_confirmed_is_warned_of(every):
+    places = np.where(STEPS % every == 0, STEPS + 0j, ABSENT)
+    places = np.vstack([places, places + 70])
+    (warning,) = run(places, warnings=True)
+    assert "confirm_hits" in warning
+    assert run(places, settings={"confirm_hits": 1}, warnings=True) == []
+    assert len(set(run(places, settings={"confirm_hits": 1}).ids)) == 1
+
+
+def test_a_target_that_waits_for_confirm_hits_is_not_warned_of():
+    assert run(STEPS + 0j, settings={"confirm_hits": 100}, warnings=True) == []
+
+
+@everywhere
+def test_a_target_that_is_hidden_behind_another_keeps_its_id(rate, unit, noise):
+    places = np.hstack([6 * STEPS + 0j, 4 * STEPS + 70 + 3j])
+    places[33:38, 1] = ABSENT
+    result = run(places, rate, unit, noise)
+    apart = (abs(result.steps - 35) > 6) & (result.targets >= 0)
+    assert len(set(zip(result.ids[apart], result.targets[apart], strict=True))) == 2

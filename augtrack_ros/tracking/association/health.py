@@ -10,6 +10,12 @@ ADVICE = {
     "set min_score to half the score of a real target, or less",
 }
 
+FALSE_STARTS = (
+    "detections without ids keep coming, but none becomes a track; if they are real targets that "
+    "are seen seldom or jump far, set confirm_hits to 1 or give them ids"
+)
+
+_MOST_FALSE_STARTS = 10  # frames that began tracks, with none confirmed since
 _FADING = 0.95  # a frame
 _LASTING = 0.4  # of recent frames
 
@@ -24,13 +30,14 @@ class Health:
         """`frame` counts the sensor's frames."""
         self._shares[trouble, sensor] = self._share(trouble, sensor, frame) + 1 - _FADING, frame
 
-    def warnings(self, frames: list[int]) -> list[str]:
+    def warnings(self, frames: list[int], false_starts: float) -> list[str]:
         lasting = {
             trouble
             for trouble, sensor in self._shares
             if self._share(trouble, sensor, frames[sensor]) > _LASTING
         }
-        return [advice for trouble, advice in ADVICE.items() if trouble in lasting]
+        known = [advice for trouble, advice in ADVICE.items() if trouble in lasting]
+        return known or [FALSE_STARTS] * bool(false_starts > _MOST_FALSE_STARTS)
 
     def _share(self, trouble: str, sensor: int, frame: int) -> float:
         share, then = self._shares.get((trouble, sensor), (0.0, frame))

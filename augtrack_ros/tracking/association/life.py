@@ -16,8 +16,15 @@ LONGEST_TIMEOUT = cython.declare(cython.double, 4e9)  # seconds; a stamp plus th
 NO_SCORE = cython.declare(cython.double, float("nan"))
 # Without an id, a target that was missed for longer has more likely left than not.
 COAST = cython.declare(cython.double, 2.5)  # frames
-TRIAL = cython.declare(cython.double, 2.5)
-LOST = cython.declare(cython.double, 4.5)
+TRIAL = cython.declare(cython.double, 2.5)  # frames unseen that end a track before it is confirmed
+LOST = cython.declare(cython.double, 3.0)  # frames unseen that hide a sure track's coasting too
+BIRTH_RATE = cython.declare(cython.double, 0.02)  # at which a sensor's births are learnt
+FALSE_START_FADES = cython.declare(cython.double, 0.99)  # a frame
+# An id that returns from a gap, far further off than its target could go, is a newcomer's.
+GAP = cython.declare(cython.double, 4.5)  # frames
+TRAIL = cython.declare(cython.double, 8.0)  # detections over which a target's pace is measured
+TOO_FAST = cython.declare(cython.double, 5.0)  # times that pace
+ROAMING_FADES = cython.declare(cython.double, 0.98)  # a detection
 # Evidence is the log of the odds that a track follows a target, and not false alarms.
 PROOF = cython.declare(cython.double, 3.0)
 MOST_EVIDENCE = cython.declare(cython.double, 8.0)
@@ -34,6 +41,7 @@ class Life:
     has_new_ids = cython.declare(cython.bint, visibility="readonly")
     confirm_hits: cython.longlong
     max_tracks: cython.Py_ssize_t
+    is_gated: cython.bint
     spare: cython.Py_ssize_t  # slots on the stack `free`
     next_serial: cython.longlong
     next_check: cython.longlong  # no live track ends until after this
@@ -45,6 +53,7 @@ class Life:
     class_timeouts: cython.longlong[::1]
     newest: cython.longlong[::1]
     births: cython.double[::1]
+    false_starts: cython.double[::1]
     frames: cython.longlong[::1]
     periods: cython.double[::1]
     timeouts: cython.longlong[::1]
@@ -68,6 +77,8 @@ class Life:
     trusted: cython.longlong[::1]
     ended: cython.longlong[::1]
     last: cython.double[:, ::1]
+    trail: cython.double[:, ::1]
+    roaming: cython.double[::1]
     fixes: cython.longlong[::1]
     slots: cython.longlong[::1]
     usable: cython.uchar[::1]
@@ -88,6 +99,7 @@ class Life:
         self.class_designs, self.class_timeouts = rules.designs, rules.timeouts
         self.newest, self.periods, self.timeouts = sensors.newest, sensors.periods, sensors.timeouts
         self.frames, self.births = sensors.frames, sensors.births
+        self.false_starts = sensors.false_starts
         self.restore(None)
 
     def bind(self, tracks: TrackTable, detections: DetectionTable) -> None:
@@ -98,6 +110,7 @@ class Life:
         self.hits, self.evidence, self.began = tracks.hits, tracks.evidence, tracks.began
         self.seen, self.seen_by, self.trusted = tracks.seen, tracks.seen_by, tracks.trusted
         self.ended, self.last, self.fixes = tracks.ended, tracks.last, tracks.fixes
+        self.trail, self.roaming = tracks.trail, tracks.roaming
         self.slots, self.usable = detections.slots, detections.usable
         self.nameless, self.points = detections.nameless, detections.points
         self.weak, self.support = detections.weak, detections.support
@@ -106,7 +119,8 @@ class Life:
         self.shown_array = tracks.order.copy()
         self.shown, self.shown_count = self.shown_array, -1
 
-    def configure(self, confirm_hits: int, max_tracks: int) -> None:
+    def configure(self, confirm_hits: int, max_tracks: int, is_gated: bool) -> None:
+        self.is_gated = is_gated
         self.confirm_hits, self.max_tracks, self.next_check = confirm_hits, max_tracks, NEVER
         index: cython.Py_ssize_t
         for index in range(self.count):
@@ -172,6 +186,10 @@ class Life:
         row: cython.Py_ssize_t
         for row in range(count):
             slot: cython.Py_ssize_t = self.slots[row]
+            if slot >= 0 and may_start and self._is_reused(slot, row, stamp, sensor):
+                self.end(slot, stamp - 1)
+                self.faults.add("track_restarted")
+                slot = self.slots[row] = -1
             if slot >= 0:
                 if self.seen_by[slot, sensor] >= stamp:
                     repeats += 1 if self.seen_by[slot, sensor] == stamp else 0
@@ -227,6 +245,8 @@ class Life:
         scored: cython.bint = frame.scores is not None
         turned: cython.bint = frame.orientations is not None
         classed: cython.bint = classes is not None
+        fed: cython.bint = False
+        started: cython.bint = False
         row: cython.Py_ssize_t
         for row in range(count):
             slot: cython.Py_ssize_t = self.slots[row]
@@ -250,16 +270,21 @@ class Life:
             if self.nameless[row]:
                 if self._is_proven(slot, self.support[row]):
                     self.confirmed[slot] = True
-                    self.births[sensor] += 0.02
+                    self.births[sensor] += BIRTH_RATE
                     self.names.make_up(slot, frame.ids is not None and frame.ids.dtype == object)
             else:
                 self.evidence[slot] = MOST_EVIDENCE
+                self._roam(slot, row)
                 if not filtered:
                     self.fixes[slot] = 0
+            fed = fed or self.confirmed[slot]
+            started = started or self.hits[slot] == 1
+        self.false_starts[sensor] = 0 if fed else self.false_starts[sensor] + started
         if stamp > self.newest[sensor]:
             self.newest[sensor] = stamp
             self.frames[sensor] += 1
-            self.births[sensor] *= 0.98
+            self.births[sensor] *= 1 - BIRTH_RATE
+            self.false_starts[sensor] *= FALSE_START_FADES
 
     def show(self, stamp: cython.longlong) -> Any:
         """The slots to publish. While they stay the same, so does the array."""
@@ -319,11 +344,49 @@ class Life:
         self.named_by[slot] = self.hits[slot] = self.fixes[slot] = 0
         self.kinds[slot] = self.designs[slot] = 0
         self.evidence[slot], self.scores[slot] = 0, NO_SCORE
+        self.roaming[slot] = -1
+        self.trail[slot, 0] = self.trail[slot, 1] = self.trail[slot, 2] = 0
         sensor: cython.Py_ssize_t
         for sensor in range(self.seen_by.shape[1]):
             self.seen_by[slot, sensor] = NEVER
         self.classes[slot] = ""
         return slot
+
+    @cython.cfunc
+    @cython.inline
+    def _roam(self, slot: cython.Py_ssize_t, row: cython.Py_ssize_t) -> cython.void:
+        """Measure the pace of a target with an id, over enough frames to outgrow its noise."""
+        is_first: cython.bint = self.roaming[slot] < 0
+        squared: cython.double = 0
+        axis: cython.Py_ssize_t
+        for axis in range(3):
+            way: cython.double = self.points[row, axis] - self.trail[slot, axis]
+            self.trail[slot, axis] += way if is_first else way / TRAIL
+            squared += way * way
+        self.roaming[slot] = 0 if is_first else max(ROAMING_FADES * self.roaming[slot], squared)
+        self.hits[slot] += 1
+
+    @cython.cfunc
+    @cython.inline
+    def _is_reused(
+        self,
+        slot: cython.Py_ssize_t,
+        row: cython.Py_ssize_t,
+        stamp: cython.longlong,
+        sensor: cython.Py_ssize_t,
+    ) -> cython.bint:
+        unseen: cython.double = (stamp - self.seen[slot]) * 1e-9
+        if not 0 < GAP * self.periods[sensor] < unseen or self.nameless[row]:
+            return False
+        if not self.is_gated or self.hits[slot] < TRAIL or self.roaming[slot] <= 0:
+            return False
+        squared: cython.double = 0
+        axis: cython.Py_ssize_t
+        for axis in range(3):
+            way: cython.double = self.points[row, axis] - self.last[slot, axis]
+            squared += way * way
+        most: cython.double = TOO_FAST * max(unseen / self.periods[sensor] / TRAIL, 1.0)
+        return squared > most * most * self.roaming[slot]
 
     @cython.cfunc
     def _classify(self, slot: cython.Py_ssize_t, kind: cython.Py_ssize_t) -> cython.void:
@@ -381,12 +444,10 @@ class Life:
             if seen > NEVER and stamp - seen <= self._timeout(slot, sensor):
                 missed: cython.double = (min(stamp, self.newest[sensor]) - seen) * 1e-9
                 lost: cython.double = (self.newest[sensor] - seen) * 1e-9
-                patience: cython.double = (
-                    LOST * self.evidence[slot] / MOST_EVIDENCE if self.confirmed[slot] else TRIAL
-                )
-                if (
-                    missed <= COAST * self.periods[sensor]
-                    and lost <= patience * self.periods[sensor]
-                ):
+                patience: cython.double = TRIAL
+                if self.confirmed[slot]:
+                    patience = LOST * self.evidence[slot] / MOST_EVIDENCE
+                period: cython.double = self.periods[sensor]
+                if missed <= COAST * period and lost <= patience * period:
                     return True
         return False

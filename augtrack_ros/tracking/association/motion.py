@@ -22,26 +22,25 @@ BOUNDLESS = cython.declare(cython.double, 1e100)
 TINY = cython.declare(cython.double, 1e-60)  # a variance, for data without any noise
 # Variances a frame, over that of the track's detections.
 WANDER = cython.declare(cython.double, 0.05)
-FIRST_VELOCITY = cython.declare(cython.double, 1.0)
-FIRST_AGILITY = cython.declare(cython.double, 0.005)
-LEAST_AGILITY = cython.declare(cython.double, 0.001)
+FIRST_VELOCITY = cython.declare(cython.double, 1.2)
+FIRST_AGILITY = cython.declare(cython.double, 0.01)
+LEAST_AGILITY = cython.declare(cython.double, 0.0031)
 MOST_AGILITY = cython.declare(cython.double, 1.0)
-AGILITY_RATE = cython.declare(cython.double, 0.3)
-USUAL_PERSISTENCE = cython.declare(cython.double, 0.3)  # detectors' errors are not independent
-NOISE_RATE = cython.declare(cython.double, 0.1)
+AGILITY_RATE = cython.declare(cython.double, 0.62)
+USUAL_PERSISTENCE = cython.declare(cython.double, 0.38)  # detectors' errors are not independent
+NOISE_RATE = cython.declare(cython.double, 0.06)
 LOG_BIAS = cython.declare(cython.double, 1.78)  # the mean of squared errors over their log-mean
-SURPRISE = cython.declare(cython.double, 0.1)  # of the last squared error, in the next variance
-SWERVE = cython.declare(cython.double, 0.1)  # the error of a prediction, over the way travelled
+SURPRISE = cython.declare(cython.double, 0.072)  # of the last squared error, in the next variance
+SWERVE = cython.declare(cython.double, 0.16)  # the error of a prediction, over the way travelled
 BOX_NOISE = cython.declare(cython.double, 0.03)  # the least error of a box, over its side
 FOREIGN = cython.declare(cython.double, 3.0)  # for the bias of a sensor that is new to a track
-REACH = cython.declare(cython.double, 7.0)  # deviations
+REACH = cython.declare(cython.double, 7.4)  # deviations
 LEAP = cython.declare(cython.double, 60.0)  # deviations of the noise, in the second round
 LEAP_IN_STRIDES = cython.declare(cython.double, 3.0)
-LEAP_IN_ROOM = cython.declare(cython.double, 0.06)  # of the area that a detection has to itself
+LEAP_IN_ROOM = cython.declare(cython.double, 0.091)  # of the area that a detection has to itself
 STRIDE_FADES = cython.declare(cython.double, 0.99)
-MERGED = cython.declare(cython.double, 1.0)
-NOISE_PRIOR = cython.declare(cython.double, 1.0)
-POOL = cython.declare(cython.double, 0.2)
+MERGED = cython.declare(cython.double, 4.2)  # more noise, for a detection of two targets in one
+POOL = cython.declare(cython.double, 1.4)  # of the scene's usual noise, in each track's variance
 SIZE_RATE = cython.declare(cython.double, 0.3)
 
 
@@ -372,7 +371,7 @@ class Motion:
         if self.noise[slot, sensor] <= 0 and sensor != self.home[slot]:
             observed = max(observed, noise)  # it takes in the bias between the two sensors
         elif noise > 0:
-            rate: cython.double = max(1.0 / (self.fixes[slot] + NOISE_PRIOR), NOISE_RATE)
+            rate: cython.double = max(1.0 / (self.fixes[slot] + 1), NOISE_RATE)
             observed = noise * exp(rate * log(max(LOG_BIAS * observed / noise, 0.01)))
         self.noise[slot, sensor] = max(observed, TINY)
 

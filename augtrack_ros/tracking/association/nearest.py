@@ -92,6 +92,7 @@ class Nearest:
         if is_news:
             self.scene.survey(count, sensor)
         if doubted and self.odds.widen(searches) and self.tree.build(count):
+            self.panning.follow_newcomers(searches, count, stamp, self.radius)
             self.tree.search(0, searches)
             refused = self.odds.weigh_leaps(searches, sensor, self.radius)
             self.assignment.solve(searches, count)

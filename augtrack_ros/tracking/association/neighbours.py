@@ -8,8 +8,7 @@ from augtrack_ros.tracking.association.tables import DetectionTable, SearchTable
 from augtrack_ros.tracking.association.tree import Tree
 from augtrack_ros.tracking.faults import Faults
 
-COMPANIONS = cython.declare(cython.double, 1.0)
-LOCAL = cython.declare(cython.double, 1.0)
+FORESEEN = cython.declare(cython.double, 0.05)  # squared: a neighbour's error, over its distance
 OVERLAP = cython.declare(cython.double, 0.7)  # intersection over union
 
 
@@ -23,6 +22,7 @@ class Neighbours:
     nameless: cython.uchar[::1]
     doubted: cython.uchar[::1]
     clutter: cython.double[::1]
+    errors: cython.double[::1]
     points: cython.double[:, ::1]
     sizes: cython.double[:, ::1]
     scores: cython.double[::1]
@@ -41,6 +41,7 @@ class Neighbours:
         self.nameless, self.points = detections.nameless, detections.points
         self.doubted, self.clutter = detections.doubted, detections.clutter
         self.sizes, self.scores = detections.sizes, detections.scores
+        self.errors = detections.errors
         self.searchers, self.centres = searches.slots, searches.points
         self.reaches, self.found = searches.reaches, searches.found
         self.candidates, self.distances = searches.candidates, searches.distances
@@ -75,14 +76,17 @@ class Neighbours:
 
     @cython.cfunc
     def _clutter(self, search: cython.Py_ssize_t) -> cython.double:
-        """The nearest is the detection itself. One or two more may be companions."""
-        others: cython.double = -1 - COMPANIONS
+        """The density of the doubted detections around one, but for those that were foreseen."""
+        others: cython.double = 0
         density: cython.double = 0
         rank: cython.Py_ssize_t
         for rank in range(self.found[search]):
-            others += self.doubted[self.candidates[search, rank]]
-            if others > 0 and self.distances[search, rank] > 0:
-                density = max(density, LOCAL * others / (3.14 * self.distances[search, rank]))
+            row: cython.Py_ssize_t = self.candidates[search, rank]
+            distance: cython.double = self.distances[search, rank]
+            foreseen: cython.bint = self.slots[row] >= 0 and self.errors[row] < FORESEEN * distance
+            if distance > 0 and self.doubted[row] and not foreseen:
+                others += 1
+                density = max(density, others / (3.14 * distance))
         return density
 
     @cython.cfunc

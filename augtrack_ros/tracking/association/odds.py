@@ -15,41 +15,53 @@ from augtrack_ros.tracking.association.tables import (
 )
 
 TWO_PI = cython.declare(cython.double, 6.283185307179586)
-FREEDOM = cython.declare(cython.double, 5.0)  # of Student's t; real errors have heavy tails
-NEWCOMERS = cython.declare(cython.double, 0.02)  # a frame, expected even where none has come
+FREEDOM = cython.declare(cython.double, 18.0)  # of Student's t; real errors have heavy tails
+UNSEEN_FREEDOM = cython.declare(cython.double, 2.6)  # a target may have turned while it was missed
+NEWCOMERS = cython.declare(cython.double, 0.03)  # a frame, expected even where none has come
 WIDEST_SCENE = cython.declare(cython.double, 1e6)  # in variances, for a target that is alone
-# Logs of odds.
-SEEN_AGAIN = cython.declare(cython.double, 2.0)  # that a track which was just seen is detected
-FADING = cython.declare(cython.double, 1.0)  # what that loses as its misses grow e-fold
-UNPROVEN = cython.declare(cython.double, 2.0)
-ANOTHER_SENSOR = cython.declare(cython.double, 1.0)
-OTHER_CLASS = cython.declare(cython.double, 2.0)
-WEAK_SCORE = cython.declare(cython.double, 1.0)
-MISS = cython.declare(cython.double, 0.7)  # the evidence that a miss costs
-MOST_SUPPORT = cython.declare(cython.double, 6.0)  # false alarms too come back to one place
-STALE = cython.declare(cython.double, 2.0)
-MISS_RATE = cython.declare(cython.double, 0.02)
-BIRTHS = cython.declare(cython.double, 1.0)
-RARE = cython.declare(cython.double, 0.001)
-FIRST_MISS = cython.declare(cython.double, 1.0)
-LEAST_MISSING = cython.declare(cython.double, 0.03)
-NEXT_MISS = cython.declare(cython.double, 1.0)
-FIRST_LEAP = cython.declare(cython.double, -1.0)  # that a newcomer is far faster than the others
-LATER_LEAP = cython.declare(cython.double, -4.0)  # that a track does what it never did
-LEAP_MISSES = cython.declare(cython.double, 1.5)  # frames, after which a track leaps no more
+MISSED = cython.declare(cython.double, 0.5)  # frames; less than this is a late stamp
 SIZE_CHANGE = cython.declare(cython.double, 0.15)  # the usual, over the size
-SURE = cython.declare(cython.double, 7.9)
-WANTED = cython.declare(cython.double, 2.0)
-EXPECTED = cython.declare(cython.double, 0.02)
-LEAP_CLUTTER = cython.declare(cython.double, 0.5)
-SENIORITY = cython.declare(cython.double, 0.2)
-SAME_SIZE = cython.declare(cython.double, 0.5)  # for each side
+
+# What a pair gains or loses, as logs of odds.
+SEEN_AGAIN = cython.declare(cython.double, 1.5)  # that a track which was just seen is detected
+FADING = cython.declare(cython.double, 1.2)  # as its misses in the open grow e-fold
+STALE = cython.declare(cython.double, 0.79)  # over the whole of its timeout
+FAR = cython.declare(cython.double, 13.0)  # for coming back as far off as its neighbours are
+UNPROVEN = cython.declare(cython.double, 2.2)
+YOUTH = cython.declare(cython.double, 0.72)  # for being e times younger than GROWN_UP
+GROWN_UP = cython.declare(cython.double, 30.0)  # detections
+ANOTHER_SENSOR = cython.declare(cython.double, 2.0)
+OTHER_CLASS = cython.declare(cython.double, 3.0)
+WEAK_SCORE = cython.declare(cython.double, 1.0)
+SAME_SIZE = cython.declare(cython.double, 1.0)  # for each side
+FIRST_LEAP = cython.declare(cython.double, -0.6)  # that a newcomer is far faster than the others
+LATER_LEAP = cython.declare(cython.double, -5.0)  # that a track does what it never did
+LEAP_MISS = cython.declare(cython.double, 1.2)  # for each miss before a leap
+LEAP_CLUTTER = cython.declare(cython.double, 0.5)  # for clutter that is e times as dense as usual
+LEAP_MISSES = cython.declare(cython.double, 1.5)  # frames, after which a track leaps no more
+
+# Evidence is the log of the odds that a track follows a target, and not false alarms.
+SURE = cython.declare(cython.double, 7.9)  # about the most that a track can have
+# False alarms too come back to one place, so one detection proves only so much.
+CLEAN_SUPPORT = cython.declare(cython.double, 3.3)
+CLUTTERED_SUPPORT = cython.declare(cython.double, 1.2)
+CLUTTERED = cython.declare(cython.double, 0.25)  # the share of false alarms from which that holds
+EXPECTED = cython.declare(cython.double, 0.02)  # targets a frame, before any has come
+RARE = cython.declare(cython.double, 0.001)  # false alarms a frame, likewise
+FEW = cython.declare(cython.double, 0.05)  # false alarms a frame
+MISS_RATE = cython.declare(cython.double, 0.02)  # at which a sensor's share of misses is learnt
+LEAST_MISSING = cython.declare(cython.double, 0.02)
+LONG_MISS = cython.declare(cython.double, 1.2)  # the cost of a gap that is e times as long
+HIDES = cython.declare(cython.double, 2.1)  # the fit of a detection that a track may be hidden in
+BESIDE = cython.declare(cython.double, -1.7)  # the fit of one that may be a part of a sure track
+FRAGMENT = cython.declare(cython.double, 1.0)  # the evidence that this costs
 
 
 @cython.final
 @cython.cclass
 class Odds:
     area: cython.double[::1]
+    room: cython.double[::1]
     missing: cython.double[::1]
     births: cython.double[::1]
     periods: cython.double[::1]
@@ -57,6 +69,7 @@ class Odds:
     strays: cython.double[::1]
     confirmed: cython.uchar[::1]
     evidence: cython.double[::1]
+    absences: cython.double[::1]
     fixes: cython.longlong[::1]
     kinds: cython.longlong[::1]
     sizes: cython.double[:, ::1]
@@ -66,6 +79,7 @@ class Odds:
     row_sizes: cython.double[:, ::1]
     weak: cython.uchar[::1]
     doubted: cython.uchar[::1]
+    beside: cython.uchar[::1]
     shared: cython.uchar[::1]
     clutter: cython.double[::1]
     missed: cython.double[::1]
@@ -84,25 +98,18 @@ class Odds:
     choices: cython.longlong[::1]
 
     def __init__(self, sensors: SensorTable) -> None:
-        self.area, self.strays = sensors.area, sensors.strays
-        self.missing, self.births, self.periods, self.timeouts = (
-            sensors.missing,
-            sensors.births,
-            sensors.periods,
-            sensors.timeouts,
-        )
+        self.area, self.room, self.strays = sensors.area, sensors.room, sensors.strays
+        self.missing, self.births = sensors.missing, sensors.births
+        self.periods, self.timeouts = sensors.periods, sensors.timeouts
 
     def bind(self, tracks: TrackTable, detections: DetectionTable, searches: SearchTable) -> None:
         self.confirmed, self.evidence, self.fixes = tracks.confirmed, tracks.evidence, tracks.fixes
-        self.kinds, self.sizes = tracks.kinds, tracks.sizes
+        self.kinds, self.sizes, self.absences = tracks.kinds, tracks.sizes, tracks.absences
         self.slots, self.nameless = detections.slots, detections.nameless
         self.row_kinds, self.row_sizes = detections.kinds, detections.sizes
         self.weak, self.support = detections.weak, detections.support
-        self.errors, self.doubted, self.shared = (
-            detections.errors,
-            detections.doubted,
-            detections.shared,
-        )
+        self.errors, self.doubted = detections.errors, detections.doubted
+        self.shared, self.beside = detections.shared, detections.beside
         self.clutter, self.missed = detections.clutter, detections.missed
         self.searchers, self.variances = searches.slots, searches.variances
         self.misses, self.reaches, self.leaps = searches.misses, searches.reaches, searches.leaps
@@ -112,6 +119,7 @@ class Odds:
 
     def weigh(self, searches: cython.Py_ssize_t, sensor: cython.Py_ssize_t) -> None:
         """The first round: each track goes on as it did."""
+        far: cython.double = FAR / self.room[sensor] if self.room[sensor] > 0 else 0.0
         search: cython.Py_ssize_t
         rank: cython.Py_ssize_t
         for search in range(searches):
@@ -119,13 +127,16 @@ class Odds:
                 continue
             variance: cython.double = self.variances[search]
             peak: cython.double = -log(TWO_PI * variance * self._density(sensor, variance))
-            prior: cython.double = self._prior(search) - STALE * max(
-                self.misses[search], 0.0
-            ) * self.periods[sensor] * 1e9 / max(self.timeouts[sensor], 1)
+            prior: cython.double = self._prior(search, sensor)
+            missed: cython.bint = self.misses[search] > MISSED
+            freedom: cython.double = UNSEEN_FREEDOM if missed else FREEDOM
             for rank in range(self.found[search]):
-                tail: cython.double = log(1 + self.distances[search, rank] / (FREEDOM * variance))
-                fit: cython.double = peak - (FREEDOM + 2) / 2 * tail + self._likeness(search, rank)
+                distance: cython.double = self.distances[search, rank]
+                tail: cython.double = log(1 + distance / (freedom * variance))
+                fit: cython.double = peak - (freedom + 2) / 2 * tail + self._likeness(search, rank)
                 self.fits[search, rank], self.gains[search, rank] = fit, fit + prior
+                if missed:
+                    self.gains[search, rank] -= far * distance
 
     def widen(self, searches: cython.Py_ssize_t) -> int:
         """Let the tracks that were just seen, and found nothing, look further. Returns how many."""
@@ -151,23 +162,30 @@ class Odds:
         Returns how many tracks had a likely detection beyond the radius.
         """
         refused: cython.Py_ssize_t = 0
+        usual: cython.double = self._usual_leap(searches)
         search: cython.Py_ssize_t
         rank: cython.Py_ssize_t
         for search in range(searches):
             slot: cython.Py_ssize_t = self.searchers[search]
             for rank in range(self.found[search]):
-                area: cython.double = self.distances[search, rank] + self.variances[search]
+                row: cython.Py_ssize_t = self.candidates[search, rank]
+                distance: cython.double = self.distances[search, rank]
+                area: cython.double = distance + self.variances[search]
                 fit: cython.double = -log(TWO_PI * area * self._density(sensor, area))
-                fit += self._likeness(search, rank) - self.misses[search] * MISS
+                fit += self._likeness(search, rank) - self.misses[search] * LEAP_MISS
                 fit += FIRST_LEAP if self.fixes[slot] == 1 else LATER_LEAP
                 gain: cython.double = fit + (SEEN_AGAIN if self.confirmed[slot] else 0.0)
-                gain -= LEAP_CLUTTER * self._clutter(self.candidates[search, rank], sensor)
-                if self.weak[self.candidates[search, rank]]:
+                gain -= LEAP_CLUTTER * self._clutter(row, sensor)
+                if rank and gain > 0:
+                    # Among a track's candidates go by squares, so that a group keeps its shape.
+                    nearest: cython.double = self.distances[search, 0] + self.variances[search]
+                    gain += log(area / nearest) - (area - nearest) / usual
+                if self.weak[row]:
                     gain = 0
-                elif 0 < radius * radius < self.distances[search, rank]:
+                elif 0 < radius * radius < distance:
                     refused += 1 if rank == 0 and gain > 0 else 0
                     gain = 0
-                elif radius > 0 and not self.confirmed[slot]:
+                elif radius > 0 and (self.strays[sensor] < FEW or not self.confirmed[slot]):
                     # The user has said that targets go this far. The evidence still has to come.
                     gain = gain + 1 if gain > 0 else 1 / (1 - gain)
                 self.fits[search, rank], self.gains[search, rank] = fit, gain
@@ -192,50 +210,76 @@ class Odds:
         some: cython.bint = False
         row: cython.Py_ssize_t
         for row in range(count):
-            slot: cython.Py_ssize_t = self.slots[row]
-            sure: cython.bint = slot >= 0 and self.confirmed[slot] and self.evidence[slot] >= SURE
-            self.doubted[row] = self.nameless[row] and not sure
-            self.shared[row], self.clutter[row] = False, 0
+            self.doubted[row] = self.nameless[row] and not self._is_sure(self.slots[row])
+            self.shared[row], self.beside[row], self.clutter[row] = False, False, 0
             some = some or self.doubted[row]
         search: cython.Py_ssize_t
+        rank: cython.Py_ssize_t
         for search in range(searches):
-            if 0 <= self.misses[search] < 0.5 and self.evidence[self.searchers[search]] >= SURE:
-                self.missing[sensor] += MISS_RATE * (
-                    (self.choices[search] < 0) - self.missing[sensor]
-                )
+            slot: cython.Py_ssize_t = self.searchers[search]
+            lost: cython.bint = self.choices[search] < 0
+            fresh: cython.bint = 0 <= self.misses[search] < MISSED
+            if fresh or not lost:
+                self.absences[slot] = 0
+            if self._is_sure(slot):
+                if fresh:
+                    self.missing[sensor] += MISS_RATE * (lost - self.missing[sensor])
+                for rank in range(0 if lost else self.found[search]):
+                    if self.fits[search, rank] > BESIDE:
+                        self.beside[self.candidates[search, rank]] = True
             if (
-                self.choices[search] < 0
+                lost
+                and self.confirmed[slot]
                 and self.found[search]
-                and self.gains[search, 0] > WANTED
-                and self.confirmed[self.searchers[search]]
+                and self.fits[search, 0] > HIDES
             ):
                 self.shared[self.candidates[search, 0]] = True
+            elif lost and self.misses[search] >= 0:
+                self.absences[slot] += 1
         return some
 
     def conclude(self, count: cython.Py_ssize_t, sensor: cython.Py_ssize_t) -> None:
         """Find the evidence of each detection. The more false alarms, the less it says."""
+        targets: cython.double = min(self.births[sensor], self.strays[sensor])
+        alarms: cython.double = self.strays[sensor] - targets
+        first: cython.double = log((targets + EXPECTED) / (alarms + RARE))
+        # Where there are no false alarms, a track that is often missed is still a target's.
+        wary: cython.double = alarms / (alarms + FEW)
+        cluttered: cython.double = min(alarms / (CLUTTERED * count), 1.0)
+        most: cython.double = CLEAN_SUPPORT + cluttered * (CLUTTERED_SUPPORT - CLEAN_SUPPORT)
+        miss: cython.double = -log(self.missing[sensor] + LEAST_MISSING)
         row: cython.Py_ssize_t
         for row in range(count):
-            if self.slots[row] < 0:
-                self.support[row] = log(
-                    (EXPECTED + BIRTHS * min(self.births[sensor], self.strays[sensor]))
-                    / (max(self.strays[sensor] - self.births[sensor], 0.0) + RARE)
-                )
-            elif self.nameless[row]:
-                fit: cython.double = self.support[row] - self._clutter(row, sensor)
-                self.support[row] = min(fit, MOST_SUPPORT)
-                if self.missed[row] > 0.5:
-                    self.support[row] -= FIRST_MISS * -log(
-                        self.missing[sensor] + LEAST_MISSING
-                    ) + NEXT_MISS * log(max(self.missed[row], 1.0))
+            support: cython.double = first
+            if self.slots[row] >= 0 and self.nameless[row]:
+                support = min(self.support[row] - self._clutter(row, sensor), most)
+                if self.missed[row] > MISSED:
+                    support -= wary * (miss + LONG_MISS * log(max(self.missed[row], 1.0)))
+            self.support[row] = support - FRAGMENT * (self.doubted[row] and self.beside[row])
+
+    @cython.cfunc
+    @cython.inline
+    def _is_sure(self, slot: cython.Py_ssize_t) -> cython.bint:
+        return slot >= 0 and self.confirmed[slot] and self.evidence[slot] >= SURE
+
+    @cython.cfunc
+    def _usual_leap(self, searches: cython.Py_ssize_t) -> cython.double:
+        """The mean squared distance from a track that leaps to its nearest candidate."""
+        total: cython.double = 0
+        leapers: cython.Py_ssize_t = 0
+        search: cython.Py_ssize_t
+        for search in range(searches):
+            if self.found[search]:
+                total += self.distances[search, 0] + self.variances[search]
+                leapers += 1
+        return total / max(leapers, 1)
 
     @cython.cfunc
     @cython.inline
     def _clutter(self, row: cython.Py_ssize_t, sensor: cython.Py_ssize_t) -> cython.double:
         """The log of how much denser the false alarms are here than all over."""
-        excess: cython.double = (
-            self.clutter[row] * self.area[sensor] / (self.strays[sensor] + NEWCOMERS)
-        )
+        excess: cython.double = self.clutter[row] * self.area[sensor]
+        excess /= self.strays[sensor] + NEWCOMERS
         return log(excess) if excess > 1 else 0.0
 
     @cython.cfunc
@@ -247,17 +291,19 @@ class Odds:
 
     @cython.cfunc
     @cython.inline
-    def _prior(self, search: cython.Py_ssize_t) -> cython.double:
+    def _prior(self, search: cython.Py_ssize_t, sensor: cython.Py_ssize_t) -> cython.double:
         """The odds that a track is detected in this frame at all."""
         slot: cython.Py_ssize_t = self.searchers[search]
         misses: cython.double = self.misses[search]
         prior: cython.double = SEEN_AGAIN
         if misses < 0:
             prior -= ANOTHER_SENSOR
-        elif misses > 0.5:
-            prior -= FADING * log(1 + misses)
-        if self.fixes[slot] < 30:
-            prior -= SENIORITY * log(30.0 / self.fixes[slot])
+        elif misses > MISSED:
+            # A track that is hidden behind another is excused; one missed in the open has left.
+            prior -= FADING * log(1 + self.absences[slot])
+            prior -= STALE * misses * self.periods[sensor] * 1e9 / max(self.timeouts[sensor], 1)
+        if self.fixes[slot] < GROWN_UP:
+            prior -= YOUTH * log(GROWN_UP / self.fixes[slot])
         return prior if self.confirmed[slot] and self.evidence[slot] >= 0 else prior - UNPROVEN
 
     @cython.cfunc

@@ -24,9 +24,10 @@ PROPOSERS = cython.declare(cython.Py_ssize_t, 4)  # witnesses whose candidates s
 FULL_VOTE = cython.declare(cython.double, 6.0)
 QUORUM = cython.declare(cython.double, 0.55)  # of the most votes that there could be
 PROOF = cython.declare(cython.double, 4.0)  # the votes that a motion must add, and a turn again
-FREE = cython.declare(cython.double, 5.0)
+FREE = cython.declare(cython.double, 5.0)  # the votes that a freely chosen shift gets by chance
 UNEVEN = cython.declare(cython.double, 0.005)  # squared, the share by which targets' shifts differ
 MOST_TURN = cython.declare(cython.double, 0.1)  # squared; radians, or change of scale, in a frame
+SAME_SHAPE = cython.declare(cython.double, 0.15)  # squared: nearest over second nearest detection
 LASTING = cython.declare(cython.double, 0.5)  # halfway between a jolt and the start of a pan
 
 
@@ -47,14 +48,19 @@ class Panning:
     room: cython.double[::1]
     periods: cython.double[::1]
     confirmed: cython.uchar[::1]
+    fixes: cython.longlong[::1]
     filtered: cython.longlong[::1]
     positions: cython.double[:, ::1]
     velocities: cython.double[:, ::1]
+    slots: cython.longlong[::1]
+    nameless: cython.uchar[::1]
     points: cython.double[:, ::1]
     searchers: cython.longlong[::1]
     expected: cython.double[:, ::1]
     variances: cython.double[::1]
     misses: cython.double[::1]
+    reaches: cython.double[::1]
+    distances: cython.double[:, ::1]
     found: cython.longlong[::1]
     candidates: cython.longlong[:, ::1]
 
@@ -69,7 +75,9 @@ class Panning:
         self.points, self.searchers = detections.points, searches.slots
         self.expected, self.variances = searches.points, searches.variances
         self.misses, self.found = searches.misses, searches.found
-        self.candidates = searches.candidates
+        self.candidates, self.distances = searches.candidates, searches.distances
+        self.fixes, self.reaches = tracks.fixes, searches.reaches
+        self.slots, self.nameless = detections.slots, detections.nameless
 
     def follow(
         self,
@@ -102,6 +110,68 @@ class Panning:
                 if self.misses[index] >= 0:
                     self._carry(index, stamp, self.periods[sensor])
         return self.most > enough or as_it_is < self.quorum
+
+    def follow_newcomers(
+        self,
+        searches: cython.Py_ssize_t,
+        count: cython.Py_ssize_t,
+        stamp: cython.longlong,
+        radius: cython.double,
+    ) -> None:
+        """If the detections that are left are the last frame's newcomers, shifted, move those.
+
+        Otherwise a group that goes further in a frame than it is wide would pass for clutter.
+        """
+        index: cython.Py_ssize_t
+        axis: cython.Py_ssize_t
+        left: cython.Py_ssize_t = 0
+        newcomers: cython.Py_ssize_t = 0
+        shift: cython.double[::1] = self.trial
+        shift[0] = shift[1] = shift[2] = 0
+        for index in range(searches):
+            if self._is_newcomer(index, stamp):
+                newcomers += 1
+                for axis in range(3):
+                    shift[axis] -= self.expected[index, axis]
+        for index in range(count if newcomers > 1 else 0):
+            if self.nameless[index] and self.slots[index] < 0:
+                left += 1
+                for axis in range(3):
+                    shift[axis] += self.points[index, axis]
+        length: cython.double = shift[0] * shift[0] + shift[1] * shift[1] + shift[2] * shift[2]
+        if not left or left != newcomers or 0 < radius * radius * left * left < length:
+            return
+        self._shift_newcomers(searches, stamp, 1.0 / left)
+        for index in range(searches):
+            if self._is_newcomer(index, stamp):
+                self.tree.search_within(index, 0)
+                if (
+                    self.found[index] < 2
+                    or self.distances[index, 0] > SAME_SHAPE * self.distances[index, 1]
+                ):
+                    self._shift_newcomers(searches, stamp, -1.0 / left)
+                    return
+
+    @cython.cfunc
+    @cython.inline
+    def _is_newcomer(self, search: cython.Py_ssize_t, stamp: cython.longlong) -> cython.bint:
+        slot: cython.Py_ssize_t = self.searchers[search]
+        waits: cython.bint = self.reaches[search] >= 0 and self.misses[search] < 0.5
+        return waits and self.fixes[slot] == 1 and self.filtered[slot] < stamp
+
+    @cython.cfunc
+    def _shift_newcomers(
+        self, searches: cython.Py_ssize_t, stamp: cython.longlong, share: cython.double
+    ) -> cython.void:
+        search: cython.Py_ssize_t
+        axis: cython.Py_ssize_t
+        for search in range(searches):
+            if self._is_newcomer(search, stamp):
+                slot: cython.Py_ssize_t = self.searchers[search]
+                seconds: cython.double = (stamp - self.filtered[slot]) * 1e-9
+                for axis in range(3):
+                    self.expected[search, axis] += share * self.trial[axis]
+                    self.velocities[slot, axis] += share * self.trial[axis] / seconds
 
     @cython.cfunc
     def _call_witnesses(self, searches: cython.Py_ssize_t, room: cython.double) -> cython.double:

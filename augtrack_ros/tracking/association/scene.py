@@ -12,13 +12,14 @@ AREA = cython.declare(cython.Py_ssize_t, 0)
 STRAYS = cython.declare(cython.Py_ssize_t, 1)
 NOISE = cython.declare(cython.Py_ssize_t, 2)
 FLOW = cython.declare(cython.Py_ssize_t, 3)
-MEMORY = cython.declare(cython.double, 40.0)  # lessons
+MEMORY = cython.declare(cython.double, 16.0)  # lessons
 FLOW_MEMORY = cython.declare(cython.double, 3.0)
 NEIGHBOUR = cython.declare(cython.Py_ssize_t, 4)  # not the nearest, since targets go in groups
 FIRST_SURVEYS = cython.declare(cython.Py_ssize_t, 8)
 SAMPLE = cython.declare(cython.Py_ssize_t, 32)  # tracks of a frame
 # By chance, one false alarm in ten lies this near to a prediction: squared, over its room.
-CHANCE = cython.declare(cython.double, 0.03)
+CHANCE = cython.declare(cython.double, 0.04)
+TRAVELLED = cython.declare(cython.double, 2.0)  # times the area; a group that far out has left it
 PI = cython.declare(cython.double, float(np.pi))
 
 
@@ -125,7 +126,10 @@ class Scene:
                 away: cython.double = self.points[centre, rank] - self.middle[sensor, rank]
                 self.middle[sensor, rank] += rate * away
                 covered += PI * away * away * (1 - rate)
-            self.area[sensor] = _blend(self.area[sensor], max(room * (others + 1), covered), rate)
+            spread: cython.double = room * (others + 1)
+            if covered > TRAVELLED * max(spread, self.area[sensor]):
+                rate = 1
+            self.area[sensor] = _blend(self.area[sensor], max(spread, covered), rate)
 
     @cython.cfunc
     def _learn_from(

@@ -23,7 +23,7 @@ class Association:
     """Tracks live in numbered slots, which they keep. Stamps are in nanoseconds.
 
     `serials` has a new value where a slot holds a new track. `designs` is 0, or 1 plus the index
-    of the track's class in `config.classes`. Both are replaced when `capacity` grows.
+    of the track's class in `config.classes`. Both are replaced when `capacity` changes.
     """
 
     capacity = cython.declare(cython.Py_ssize_t, visibility="readonly")
@@ -47,12 +47,11 @@ class Association:
 
     def __init__(self, config: TrackerConfig, faults: Faults) -> None:
         self.rules = Rules(config)
-        self.tracks, self.detections, self.sensors = TrackTable(), DetectionTable(), SensorTable()
+        self.sensors = SensorTable()
         self.screening = Screening(self.rules, self.sensors, faults)
         self.names = Names(self.sensors, faults)
         self.life = Life(self.names, self.rules, self.sensors, faults)
         self.nearest = Nearest(self.life, self.sensors, faults)
-        self._bind()
         self.clear()
         self.configure(config)
 
@@ -61,7 +60,7 @@ class Association:
         self.rules.configure(config)
         if before != [each.association for each in self.rules.inputs.values()]:
             self.names.forget_labels()
-        self.life.configure(config.confirm_hits, config.max_tracks)
+        self.life.configure(config.confirm_hits, config.max_tracks, config.outlier_gate > 0)
         self.nearest.radius = config.association_radius
 
     @property
@@ -72,7 +71,7 @@ class Association:
     @property
     def warnings(self) -> list[str]:
         """What makes targets vanish or restart again and again at present, and what to change."""
-        return self.health.warnings(self.sensors.frames.tolist())
+        return self.health.warnings(self.sensors.frames.tolist(), self.sensors.false_starts.max())
 
     def match(
         self, frame: Frame, stamp: int, sensor: int, period: float, timeout: float
@@ -143,6 +142,8 @@ class Association:
 
     def clear(self) -> None:
         """Drop all tracks and what was learnt. Serials and made-up ids are not used again."""
+        self.tracks, self.detections = TrackTable(), DetectionTable()  # a crowd's room goes too
+        self._bind()
         self._restore(({}, {}, None, None, 0, False, False))
         self.health = Health()
 

@@ -74,9 +74,12 @@ class TrackTable(Table):
         self.seen_by = self.column("seen_by", -MAX_STAMP, 1)
         self.trusted = self.column("trusted", 0)  # when the evidence was last in its favour
         self.ended = self.column("ended", 0)
+        self.absences = self.column("absences", 0.0)  # recent misses that no other track explains
         self.twinned = self.column("twinned", 0)  # frames in a row on another track's detection
 
         self.last = self.column("last", 0.0, 3)  # its newest detection
+        self.trail = self.column("trail", 0.0, 3)  # the mean of its recent detections with ids
+        self.roaming = self.column("roaming", 0.0)  # how far they have been from that, squared
         self.fixes = self.column("fixes", 0)  # detections in the motion filter; 0 while it is idle
         self.positions = self.column("positions", 0.0, 3)  # at the time `filtered`
         self.velocities = self.column("velocities", 0.0, 3)  # a second
@@ -113,7 +116,8 @@ class DetectionTable(Table):
         self.weak = self.column("weak", False)  # it scores too low to start a track
         self.support = self.column("support", 0.0)  # the evidence that it adds to its track
         self.doubted = self.column("doubted", False)  # it has no track that is beyond doubt
-        self.missed = self.column("missed", 0.0)
+        self.missed = self.column("missed", 0.0)  # the frames for which its track was unseen
+        self.beside = self.column("beside", False)  # a sure track could have had it
         self.shared = self.column("shared", False)  # a track that wanted it got nothing
         self.clutter = self.column("clutter", 0.0)  # the density of doubted detections around it
         self.errors = self.column("errors", 0.0)  # its squared distance from the prediction
@@ -158,7 +162,8 @@ class SensorTable(Table):
         self.missing = self.column(
             "missing", 0.2
         )  # the share of its sure tracks that a frame lacks
-        self.births = self.column("births", 0.0)
+        self.births = self.column("births", 0.0)  # tracks that are confirmed, a frame
+        self.false_starts = self.column("false_starts", 0.0)  # since it last fed a confirmed track
         self.flow = self.column("flow", 0.0, 3)  # the mean velocity of its targets
         self.scatter = self.column("scatter", 0.0)  # their variance about it, on each axis
         self.lessons = self.column("lessons", 0.0, 4)  # how much each of these has learnt
