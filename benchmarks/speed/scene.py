@@ -13,6 +13,7 @@ SPACING = 100.0
 FILTER_C = {"target_order": 2, "turn_rate": 2.5, "jitter_order": 1, "pole": 0.8}
 
 _MISSED = 0.1
+_UNSHOWN = 0.02  # of the targets: a track with no id is not shown after some misses in a row
 _STAMP_DEVIATION = 0.05  # periods
 
 
@@ -55,12 +56,12 @@ class Scene:
                 yield Sample(time, positions[ids], ids)
 
     def check(self, time: float, positions: np.ndarray) -> None:
-        """Refuse a time for work that was not done: 999 targets in 1,000 must have a track."""
+        """Refuse a time for work that was not done: all but a few targets need a track."""
         from scipy.spatial import cKDTree
 
         distances, _ = cKDTree(positions).query(self.truth(time))
         lost, spare = np.count_nonzero(distances > SPACING / 5), len(positions) - self.targets
-        if max(lost, abs(spare)) > self.targets // 1000:
+        if max(lost, abs(spare)) > np.ceil(_UNSHOWN * (self.targets - 1)):
             raise RuntimeError(
                 f"{len(positions)} tracks for {self.targets} targets, of which {lost} have none"
             )
