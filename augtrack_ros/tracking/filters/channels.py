@@ -83,7 +83,7 @@ class Channels:
             smoother.resize(self._slots(), self._depth)
         self._pacing.attach(self.position.history.table)
         if self.quaternions and self.orientation:
-            self.quaternions.table.resize(self._capacity, 0, np.zeros(0, int))
+            self.quaternions.table.resize(self._capacity, 0)
             self.quaternions.attach(self.orientation.history, self._association.serials)
 
     def _for_orientations(self) -> tuple[Smoother, Orientations]:

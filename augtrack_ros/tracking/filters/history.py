@@ -88,12 +88,14 @@ class History:
         self.orders = table.per_entry("orders", dtype=np.uint8)
         self.verdicts = table.per_entry("verdicts", dtype=np.uint8)
 
-    def unrolled(self, depth: int) -> np.ndarray:
-        """The index that each entry takes in rings of `depth`, with each one's newest last."""
-        heads = np.asarray(self.heads)
-        places = (np.arange(self.depth) - heads[:, None] - 1) % self.depth
+    def unrolled(self, depth: int) -> tuple[np.ndarray, np.ndarray]:
+        """The entries of the tracks that exist, and their places in rings of `depth`."""
+        heads, counts = np.asarray(self.heads), np.asarray(self.counts)
+        counts[np.asarray(self.serials) != np.asarray(self.current_serials)] = 0
+        slots, ring = np.flatnonzero(counts)[:, None], np.arange(self.depth)
+        oldest_first = (heads[slots] + 1 + ring) % self.depth
         heads[:] = self.depth - 1
-        return (places + depth * np.arange(len(heads))[:, None]).ravel()
+        return (slots * self.depth + oldest_first).ravel(), (slots * depth + ring).ravel()
 
     def add(
         self,

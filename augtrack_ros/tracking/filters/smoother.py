@@ -67,9 +67,9 @@ class Smoother:
         return self.leash.finish(count, stamp, not ahead)
 
     def resize(self, slots: Slots, depth: int) -> None:
-        places = self.history.unrolled(depth)
+        kept, places = self.history.unrolled(depth)
         for stage in self.history, self.gate, self.leash, *self._filters:
-            stage.table.resize(len(slots[0]), depth, places)
+            stage.table.resize(len(slots[0]), depth, kept, places)
         self._attach(slots)
 
     def configure(

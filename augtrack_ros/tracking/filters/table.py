@@ -24,12 +24,15 @@ class Table:
             self._of_entries[name] = np.zeros((self.capacity * self.depth, *shape), dtype)
         return self._of_entries[name]
 
-    def resize(self, capacity: int, depth: int, places: np.ndarray) -> None:
-        """Replace every array with a larger one. `places` has the new index of each entry."""
+    def resize(self, capacity: int, depth: int, kept: Any = (), places: Any = ()) -> None:
+        """Replace every array with a larger one, and move the entries `kept` to their `places`.
+
+        The others are never written to, so that they take no memory.
+        """
         self.capacity, self.depth = capacity, depth
         for name, old in self._of_tracks.items():
             self._of_tracks[name] = np.zeros((capacity, *old.shape[1:]), old.dtype)
             self._of_tracks[name][: len(old)] = old
         for name, old in self._of_entries.items():
             self._of_entries[name] = np.zeros((capacity * depth, *old.shape[1:]), old.dtype)
-            self._of_entries[name][places] = old
+            self._of_entries[name][places] = old[kept]
