@@ -66,6 +66,17 @@ def test_a_sensor_that_cannot_see_a_target_does_not_end_its_track(rate):
     assert_unbroken(result, 1, start=1.5)
 
 
+@pytest.mark.parametrize("rate", [5, 20])
+def test_a_target_that_a_slow_sensor_keeps_alive_has_its_id_when_a_fast_one_finds_it_again(rate):
+    def sees(time):
+        return [0] if 12 < time < 19.5 else [0, 1]
+
+    sensors = sensor("1", rate, sees, until=26), sensor("2", 0.5, sees, until=26)
+    result = run(*sensors, track_timeout=0.5)
+    assert len(set(result.ids[result.targets == 1])) == 1
+    assert result.times[result.targets == 1].max() > 25
+
+
 def test_a_target_keeps_its_id_from_one_sensors_view_to_anothers():
     first = sensor("1", 10, lambda time: [0, 1] if time < 5 else [1])
     assert_unbroken(run(first, sensor("2", 15, lambda time: [0] * int(time > 5.1), bias=0.1)), 0)

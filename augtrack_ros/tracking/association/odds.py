@@ -301,7 +301,9 @@ class Odds:
         elif misses > MISSED:
             # A track that is hidden behind another is excused; one missed in the open has left.
             prior -= FADING * log(1 + self.absences[slot])
-            prior -= STALE * misses * self.periods[sensor] * 1e9 / max(self.timeouts[sensor], 1)
+            # A slower sensor may keep it alive for many of this one's timeouts.
+            unseen: cython.double = misses * self.periods[sensor] * 1e9
+            prior -= STALE * min(unseen / max(self.timeouts[sensor], 1), 1.0)
         if self.fixes[slot] < GROWN_UP:
             prior -= YOUTH * log(GROWN_UP / self.fixes[slot])
         return prior if self.confirmed[slot] and self.evidence[slot] >= 0 else prior - UNPROVEN
