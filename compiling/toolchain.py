@@ -6,7 +6,8 @@ from pathlib import Path
 
 # No fused multiply-add, so that every machine and the uncompiled source round alike.
 FLAGS = ["-w", "-fwrapv", "-fno-math-errno", "-fno-trapping-math", "-ffp-contract=off"]
-OPTIMISED_FLAGS = ["-O3", "-g0"]
+# Most loops run over two or three axes, too few to repay the setting up of vector instructions.
+OPTIMISED_FLAGS = ["-O3", "-g0", "-fno-tree-vectorize", "-fno-plt"]
 CHECKED_FLAGS = ["-O0", "-g1"]
 
 

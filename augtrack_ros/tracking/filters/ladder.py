@@ -80,12 +80,11 @@ class Move:
     def set(self, seconds: cython.double, turn: cython.double) -> cython.void:
         angle: cython.double = turn * seconds * seconds  # squared
         self.seconds = seconds
-        if angle < 1e-2:
-            self.ahead = seconds * (1 - angle / 6 * (1 - angle / 20 * (1 - angle / 42)))
-            self.bend = (
-                seconds * seconds / 2 * (1 - angle / 12 * (1 - angle / 30 * (1 - angle / 56)))
-            )
-        else:
+        self.ahead, self.bend = seconds, seconds * seconds / 2
+        if 0 < angle < 1e-2:
+            self.ahead *= 1 - angle * (1.0 / 6 - angle * (1.0 / 120 - angle * (1.0 / 5040)))
+            self.bend *= 1 - angle * (1.0 / 12 - angle * (1.0 / 360 - angle * (1.0 / 20160)))
+        elif angle:
             self.ahead = sin(sqrt(angle)) / sqrt(angle) * seconds
             self.bend = (1 - cos(sqrt(angle))) / turn
         self.keep = self.stay = 1 - turn * self.bend
@@ -518,13 +517,14 @@ class Ladder:
             least += (ROUNDING * self.values[entry, self.columns[rung]]) ** 2
         most: cython.double = BOUND_SLACK * self.bounds[slot] + least
         lowest: cython.double = 1e300
+        share: cython.double = 1 / scored if scored > 0 else 0.0
         for rung in range(RUNGS):
             new = self._rung(entry, rung)
             # Until there is a record: curved rungs, and those that hardly smooth, predict worst.
             is_curved: cython.bint = STRAIGHT <= rung < WANDERING
             cost: cython.double = NEGLIGIBLE if is_curved or self.drives[rung] > 10 else 0.0
             if scored > 0:
-                noise: cython.double = new[MISFIT] / scored + least
+                noise: cython.double = new[MISFIT] * share + least
                 cost = TEMPER * (new[SPREAD] + scored * log(noise)) + CURVE_COST * is_curved
                 if rung == WANDERING and most > 0:
                     most = BOUND_SLACK * self.tailed_bounds[slot] + least
@@ -539,8 +539,9 @@ class Ladder:
             excess: cython.double = new[WEIGHT] - lowest
             new[WEIGHT] = exp(-excess) if excess < NEGLIGIBLE else 0.0
             total += new[WEIGHT]
+        share = 1 / total
         for rung in range(RUNGS):
-            self._rung(entry, rung)[WEIGHT] /= total
+            self._rung(entry, rung)[WEIGHT] *= share
 
     @cython.cfunc
     @cython.inline
