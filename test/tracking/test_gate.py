@@ -33,6 +33,18 @@ def test_frequent_outliers_do_not_wear_the_gate_open():
     assert errors(detections, truth, {}).max() < 1.2
 
 
+@DESIGNS
+@pytest.mark.parametrize(("wrong", "needed"), [(1, 3), (2, 7)])
+def test_a_jump_needs_more_proof_after_a_false_burst_than_after_a_spike(settings, wrong, needed):
+    truth = line(TIMES)
+    truth[120:, 0] += 50
+    detections = noisy(truth, 0.1)
+    detections[40 : 40 + wrong] += 30
+    detections[80 : 80 + wrong**2] -= 30
+    found = errors(detections, truth, settings)
+    assert np.delete(found, range(120, 120 + needed - 3))[5:].max() < 1.5
+
+
 def test_with_the_gate_off_a_wild_detection_is_taken():
     detections = noisy(line(TIMES), 0.3)
     detections[100] += 30

@@ -79,9 +79,8 @@ class Gate:
     adapts: cython.uchar[::1]  # by group, as is the next
     has_jitter: cython.uchar[::1]
     largest: cython.double[::1]  # squared innovation of a young track
-    record: cython.longlong[
-        ::1
-    ]  # -1: the last run was false. 1: real. More: so were those just before
+    # Below 0: the longest false run since a real one. Above: real runs with no rest between.
+    record: cython.longlong[::1]
     jumps: cython.double[:, ::1]  # the last jump, and the hits at the time
     sensor_levels: cython.double[::1]
     sensor_samples: cython.double[::1]
@@ -279,7 +278,9 @@ class Gate:
         self.hits[entry] -= 1
         self.outliers += self.pending[slot] == 1
         self.believed[entry] = self._is_plausible(slot, entry, before)
-        if self.runs[entry] >= IN_LINE and self._can_go_back(slot):
+        # A sensor that has given a false burst, and not just spikes, gets longer to come back.
+        needed: cython.longlong = IN_LINE if self.record[slot] >= -1 else LONGEST_BURST - 1
+        if self.runs[entry] >= needed and self._can_go_back(slot):
             self._follow_if_in_line(slot, self._before(slot, before), before, entry)
         return True
 
@@ -329,7 +330,7 @@ class Gate:
             along += self.innovations[row, axis] * self.held[entry, axis]
         if 2 * along > self._size(entry):
             return
-        self.record[slot] = -1
+        self.record[slot] = min(self.record[slot], -self.runs[entry])
         for _ in range(min(self.runs[entry], self.counts[slot] - self.pending[slot])):
             self.believed[entry] = False
             entry = self._before(slot, entry)
