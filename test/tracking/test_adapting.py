@@ -54,6 +54,30 @@ def test_a_robot_that_sets_off_after_a_long_rest_is_followed_at_once(lag):
     assert distances(result.velocities, (1, 0))[306:].max() < 0.2
 
 
+@pytest.mark.parametrize("lag", [0, 2])
+@pytest.mark.parametrize("noise", [0.002, 0.01, 0.05])
+@pytest.mark.parametrize("frames_a_bounce", [5.3, 8.4])
+def test_quick_bounces_are_not_taken_for_an_error_that_wanders(frames_a_bounce, noise, lag):
+    truth = np.column_stack([TIMES, abs(np.sin(np.pi * np.arange(500) / frames_a_bounce))])
+    assert over_raw(truth, noisy(truth, noise), {"lag": lag}) < 1.5
+
+
+@pytest.mark.parametrize("rest", [20, 60])
+def test_a_target_that_steps_and_rests_is_not_taken_for_rounded_values(rest):
+    truth = np.outer(np.arange(500) // rest, [1.0, 0])
+    assert over_raw(truth, noisy(truth, 0.01)) < 0.6
+
+
+def test_a_track_does_not_coast_away_on_the_velocity_of_a_spike():
+    truth = turn(TIMES, rate=10.0)
+    for size in np.geomspace(0.3, 30, 12):  # some of which just pass the gate
+        detections = noisy(truth, 0.01)
+        detections[100] += 1000
+        detections[300] += size
+        result = follow(TIMES, detections, {"lag": 0})
+        assert distances(result.positions, truth)[301:].max() < 0.1 + 0.2 * size, size
+
+
 def test_more_lag_never_hurts():
     truth = motions.insect()[:2000:4]
     errors = [over_raw(truth, noisy(truth, 1.0), {"lag": lag}) for lag in (0, 2, 8, 40, 1000)]

@@ -33,7 +33,7 @@ def test_frequent_outliers_do_not_wear_the_gate_open():
     assert errors(detections, truth, {}).max() < 1.2
 
 
-@DESIGNS
+@pytest.mark.parametrize("settings", [FILTER_B, FILTER_C], ids=["B", "C"])
 @pytest.mark.parametrize(("wrong", "needed"), [(1, 3), (2, 7)])
 def test_a_jump_needs_more_proof_after_a_false_burst_than_after_a_spike(settings, wrong, needed):
     truth = line(TIMES)

@@ -32,6 +32,7 @@ LOST = cython.declare(cython.double, 1e12)  # a spread at which an update would 
 BURST = cython.declare(cython.double, 0.025)  # of a period: frames this close were held up
 LONG_GAP = cython.declare(cython.double, 4.0)  # periods unseen, in which anything may have happened
 LONGEST_STAIR = cython.declare(cython.int, 200)  # detections
+NOISY_STAIR = cython.declare(cython.int, 12)  # likewise, where values do not repeat exactly
 REVERSAL = cython.declare(cython.double, 3.0)  # steps: a bounce misses by two, and noise adds to it
 SETTING_OFF = cython.declare(cython.double, 10.0)  # widths of the gate
 SENSOR_PRIOR = cython.declare(cython.double, 8.0)  # detections' worth of belief that all are alike
@@ -279,7 +280,9 @@ class Gate:
         self.outliers += self.pending[slot] == 1
         self.believed[entry] = self._is_plausible(slot, entry, before)
         # A sensor that has given a false burst, and not just spikes, gets longer to come back.
-        needed: cython.longlong = IN_LINE if self.record[slot] >= -1 else LONGEST_BURST - 1
+        # But not on the ladder, whose quick rungs coast too wildly to wait.
+        is_wary: cython.bint = self.record[slot] < -1 and not self.adapts[self.groups[slot]]
+        needed: cython.longlong = LONGEST_BURST - 1 if is_wary else IN_LINE
         if self.runs[entry] >= needed and self._can_go_back(slot):
             self._follow_if_in_line(slot, self._before(slot, before), before, entry)
         return True
@@ -309,14 +312,17 @@ class Gate:
                 self.adapts[self.groups[slot]] and self.record[slot] == 0
             )
         size: cython.double = self._size(entry)
-        if self.record[slot] < 0:
-            return False
-        if self.adapts[self.groups[slot]] and size < SETTING_OFF**2 * self._noise_limit(entry):
-            return True
+        moved: cython.double = 0.0
         expected: cython.double = 0.0  # the squared step
         for axis in range(self.axes):
             step: cython.double = self.values[entry, axis] - self.values[before, axis]
+            moved += step * step
             expected += (step - self.held[entry, axis]) ** 2
+        if self.record[slot] < 0:
+            # Nearer the last detection than the prediction: a spike has thrown that off.
+            return 2 * moved < size
+        if self.adapts[self.groups[slot]] and size < SETTING_OFF**2 * self._noise_limit(entry):
+            return True
         return size < REVERSAL**2 * expected
 
     @cython.cfunc
@@ -373,15 +379,23 @@ class Gate:
 
     @cython.cfunc
     def _is_stair(self, slot: cython.Py_ssize_t, entry: cython.Py_ssize_t) -> cython.bint:
-        """Note a jump. One much like the last is the step of a value that is rounded or held."""
+        """Note a jump. One much like the last is the step of a value that is rounded or held.
+
+        Where the value has noise on it, a long rest between two steps is the target's own.
+        """
         axis: cython.Py_ssize_t
         change: cython.double = 0.0
-        recent: cython.bint = self.hits[entry] - self.jumps[slot, self.axes] < LONGEST_STAIR
+        repeated: cython.double = 0.0  # the squared jump on the axes whose value then repeats
+        before: cython.Py_ssize_t = self._before(slot, entry)
+        tread: cython.double = self.hits[entry] - self.jumps[slot, self.axes]
         for axis in range(self.axes):
+            if self.values[entry, axis] == self.values[before, axis]:
+                repeated += self.held[entry, axis] ** 2
             change += (self.held[entry, axis] - self.jumps[slot, axis]) ** 2
             self.jumps[slot, axis] = self.held[entry, axis]
         self.jumps[slot, self.axes] = self.hits[entry]
-        return recent and 2 * change < self._size(entry)
+        size: cython.double = self._size(entry)
+        return 2 * change < size and tread < (LONGEST_STAIR if 2 * repeated > size else NOISY_STAIR)
 
     @cython.cfunc
     def _widen(self, entry: cython.Py_ssize_t, outlier: cython.Py_ssize_t) -> cython.void:

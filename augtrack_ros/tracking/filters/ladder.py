@@ -35,6 +35,9 @@ BOUND_SLACK = cython.declare(cython.double, 2.5)  # the bound on the noise is it
 CURVE_COST = cython.declare(cython.double, 1.0)  # a curve must earn its place: it predicts wildly
 WANDER = cython.declare(cython.double, 4.0)  # the variance of the error that wanders
 WANDER_DECAY = cython.declare(cython.double, 0.7)  # minus the log of what a step leaves: half
+# Errors jump, and targets cannot: midway between the leash's inertia for jumps and for kinks.
+MOST_INERTIA = cython.declare(cython.double, 1.5)
+INERTIA_COST = cython.declare(cython.double, 10.0)  # an innovation; no better fit makes up for it
 TAILS = cython.declare(cython.double, 10.0)  # of such an error: the variance that the gate adds
 # What a new track might be doing, in deviations of the noise and in steps: motion capture's worst.
 UNKNOWN_VELOCITY = cython.declare(cython.double, 2e4)
@@ -129,6 +132,7 @@ class Ladder:
     estimates: cython.double[:, :, ::1]
     bounds: cython.double[::1]
     tailed_bounds: cython.double[::1]
+    inertias: cython.double[::1]
     wanders: cython.double[::1]
     values: cython.double[:, ::1]
     interference: cython.double[:, ::1]
@@ -165,6 +169,7 @@ class Ladder:
         self.estimates = shared.per_track("estimates")
         self.bounds = shared.per_track("bounds")
         self.tailed_bounds = shared.per_track("tailed_bounds")
+        self.inertias = shared.per_track("inertias")
         self.wanders = shared.per_track("wanders")
         self.values = shared.per_entry("values")
         self.interference = shared.per_entry("interference")
@@ -528,6 +533,7 @@ class Ladder:
                 cost = TEMPER * (new[SPREAD] + scored * log(noise)) + CURVE_COST * is_curved
                 if rung == WANDERING and most > 0:
                     most = BOUND_SLACK * self.tailed_bounds[slot] + least
+                    cost += INERTIA_COST * scored * max(self.inertias[slot] - MOST_INERTIA, 0.0)
                 if noise > most > 0:
                     cost += scored * (noise / most - 1 - log(noise / most))
             new[WEIGHT] = cost

@@ -21,6 +21,7 @@ LONG = cython.declare(cython.int, 9)  # and in the one that quick motion leaks i
 BOUND_MEMORY = cython.declare(cython.double, 40)  # detections
 LARGEST_RISE = cython.declare(cython.double, 3)  # a sample counts as at most this many bounds
 LONGEST_TAIL = cython.declare(cython.double, 300)  # the same, for the bound with tails
+INERTIA_FADING = cython.declare(cython.double, 0.995)  # slow, as one burst of errors says little
 LENGTH = cython.declare(cython.double, 3.0)  # of the leash, in deviations of the detections
 WATCHED = cython.declare(cython.int, 16)  # slots on which a fixed design's fit is measured
 MISFIT_MEMORY = cython.declare(cython.double, 100.0)  # outputs
@@ -32,7 +33,9 @@ UNKNOWN_VARIANCE = cython.declare(cython.double, 1e6)  # reported until a track 
 class Leash:
     """`bounds` has each track's bound on the noise variance, summed over the axes, or -1.
 
-    Rare large errors are left out of it, and count in full in `tailed_bounds`.
+    Rare large errors are left out of it, and count in full in `tailed_bounds`. `inertias` has the
+    power of the second difference over that of the fourth. That is 1 for white noise, 7/6 for
+    jumps, 35/18 for kinks such as a bounce, and more for smooth motion.
     """
 
     table = cython.declare(object, visibility="readonly")
@@ -56,6 +59,8 @@ class Leash:
     samples: cython.longlong[::1]
     bounds: cython.double[::1]
     tailed_bounds: cython.double[::1]
+    inertias: cython.double[::1]
+    bends: cython.double[:, ::1]  # the two fading sums of which that is the ratio
     wanders: cython.double[::1]  # each estimate's variance that wanders, over the white
     seen: cython.longlong[::1]
     recent: cython.double[:, :, ::1]  # newest first: age in seconds, level, then the value
@@ -89,6 +94,7 @@ class Leash:
         self.estimates = shared.per_track("estimates", 5, self.axes)
         self.bounds = shared.per_track("bounds")
         self.tailed_bounds = shared.per_track("tailed_bounds")
+        self.inertias = shared.per_track("inertias")
         self.wanders = shared.per_track("wanders")
         self.stamps = shared.per_entry("stamps")
         self.skews = shared.per_entry("skews")
@@ -104,6 +110,7 @@ class Leash:
         self.newest = own.per_track("newest", dtype=np.longlong)
         self.newest_skews = own.per_track("newest_skews")
         self.powers = own.per_track("powers", 2, 2)
+        self.bends = own.per_track("bends", 2)
         self.misfits = own.per_track("misfits", 2)
 
     def measure(self, count: cython.Py_ssize_t, is_sure: cython.bint) -> None:
@@ -118,10 +125,13 @@ class Leash:
             if is_sure and is_needed:
                 self._remember(slot, self.work[row, 1])
                 if self.seen[slot] >= SHORT:
-                    self.bounds[slot] = self._power(slot, 0, SHORT)
+                    sample: cython.double = self._difference(slot, 0, SHORT)
+                    self._note_inertia(slot, self._difference(slot, 1, SHORT - 1), sample)
+                    self.bounds[slot] = self._power(slot, 0, SHORT, sample)
                     self.tailed_bounds[slot] = self.powers[slot, 0, 1]
                 if self.seen[slot] >= LONG:
-                    self.bounds[slot] = min(self.bounds[slot], self._power(slot, 1, LONG))
+                    sample = self._power(slot, 1, LONG, self._difference(slot, 0, LONG))
+                    self.bounds[slot] = min(self.bounds[slot], sample)
                     self.tailed_bounds[slot] = min(self.powers[slot, 0, 1], self.powers[slot, 1, 1])
 
     def finish(
@@ -244,18 +254,18 @@ class Leash:
 
     @cython.cfunc
     @cython.inline
-    def _power(
-        self, slot: cython.Py_ssize_t, which: cython.Py_ssize_t, points: cython.Py_ssize_t
+    def _difference(
+        self, slot: cython.Py_ssize_t, first: cython.Py_ssize_t, stop: cython.Py_ssize_t
     ) -> cython.double:
-        """The running mean square of the divided difference of the newest `points` sightings."""
+        """The squared divided difference of some recent sightings, over its gain for noise."""
         one: cython.Py_ssize_t
         other: cython.Py_ssize_t
         axis: cython.Py_ssize_t
         gain: cython.double = 0.0
         sample: cython.double = 0.0
-        for one in range(points):
+        for one in range(first, stop):
             product: cython.double = 1.0
-            for other in range(points):
+            for other in range(first, stop):
                 if other != one:
                     product *= self.recent[slot, one, 0] - self.recent[slot, other, 0]
             weight: cython.double = 1 / product if product else 0.0
@@ -263,11 +273,34 @@ class Leash:
             gain += weight * weight * self.recent[slot, one, 1]
         for axis in range(2, 2 + self.axes):
             difference: cython.double = 0.0
-            for one in range(1, points):
-                change: cython.double = self.recent[slot, one, axis] - self.recent[slot, 0, axis]
+            for one in range(first + 1, stop):
+                change = self.recent[slot, one, axis] - self.recent[slot, first, axis]
                 difference += self.products[one] * change
             sample += difference * difference
-        sample = sample / gain if gain > 0 else 0.0
+        return sample / gain if gain > 0 else 0.0
+
+    @cython.cfunc
+    @cython.inline
+    def _note_inertia(
+        self, slot: cython.Py_ssize_t, second: cython.double, fourth: cython.double
+    ) -> cython.void:
+        """Take the second and the fourth difference about one sighting."""
+        fading: cython.double = INERTIA_FADING if self.seen[slot] > SHORT else 0.0
+        second += fading * self.bends[slot, 0]
+        fourth += fading * self.bends[slot, 1]
+        self.bends[slot, 0], self.bends[slot, 1] = second, fourth
+        self.inertias[slot] = second / fourth if fourth > 0 else 0.0
+
+    @cython.cfunc
+    @cython.inline
+    def _power(
+        self,
+        slot: cython.Py_ssize_t,
+        which: cython.Py_ssize_t,
+        points: cython.Py_ssize_t,
+        sample: cython.double,
+    ) -> cython.double:
+        """The running mean square of the difference of `points` sightings, given its newest."""
         taken: cython.double = self.seen[slot] - points + 1
         if taken == 1:
             self.powers[slot, which, 0] = self.powers[slot, which, 1] = 0.0
