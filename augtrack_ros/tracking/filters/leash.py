@@ -311,7 +311,7 @@ class Leash:
         if taken > points and power > 0:
             sample = min(sample, LONGEST_TAIL * power)
         self.powers[slot, which, 1] = tailed + rate * (sample - tailed)
-        if taken > points and power > 0:
-            sample = min(sample, LARGEST_RISE * power)
+        if power > 0:  # the mean of a few samples may be far too low, so it may rise faster
+            sample = min(sample, LARGEST_RISE * max((points + 1) / taken, 1.0) * power)
         self.powers[slot, which, 0] = power + rate * (sample - power)
         return self.powers[slot, which, 0]
