@@ -69,11 +69,11 @@ def test_a_target_that_steps_and_rests_is_not_taken_for_rounded_values(rest):
 
 
 def test_a_track_does_not_coast_away_on_the_velocity_of_a_spike():
-    truth = motions.insect()[:2000:4]
-    for size in np.geomspace(0.3, 3, 12):  # some of which just pass the gate
+    truth = np.column_stack([np.sin(20 * TIMES) + np.sin(13 * TIMES), 0 * TIMES]) / 4
+    for size in np.geomspace(0.1, 3, 24):  # some of which just pass the gate
         detections = noisy(truth, 0.001)
         detections[100] += 1000
-        detections[300] += size
+        detections[300, 1] += size
         result = follow(TIMES, detections, {"lag": 0})
         assert distances(result.positions, truth)[301:].max() < 0.1, size
 
@@ -83,6 +83,12 @@ def test_a_corner_in_a_tracks_first_frames_is_not_taken_for_noise(corner):
     truth = np.column_stack([TIMES, abs(np.arange(500) - corner)])
     result = follow(TIMES, noisy(truth, 0.002), {"outlier_gate": 0})
     assert distances(result.positions, truth).max() < 0.02
+
+
+def test_a_young_tracks_quick_turn_is_not_taken_for_noise():
+    truth = turn(TIMES, 1.0, rate=25.0)
+    result = follow(TIMES, noisy(truth, 0.002))
+    assert distances(result.positions, truth)[:20].max() < 0.01
 
 
 def test_more_lag_never_hurts():

@@ -15,6 +15,7 @@ from augtrack_ros.design.model import Model
 from augtrack_ros.tracking.filters import verdicts
 from augtrack_ros.tracking.filters.handover import Handover
 from augtrack_ros.tracking.filters.history import History
+from augtrack_ros.tracking.filters.leash import MOST_INERTIA
 from augtrack_ros.tracking.filters.table import Table
 
 # A rung's bandwidth is that of the paper's filter with this pole: κ² = (1 − p)² / p.
@@ -32,11 +33,11 @@ FADING = cython.declare(cython.double, 0.97)  # of the record, at each detection
 TEMPER = cython.declare(cython.double, 0.5)
 NEGLIGIBLE = cython.declare(cython.double, 3.0)  # minus the log of a weight
 BOUND_SLACK = cython.declare(cython.double, 2.5)  # the bound on the noise is itself a noisy figure
-CURVE_COST = cython.declare(cython.double, 1.0)  # a curve must earn its place: it predicts wildly
+# A curve or a wander must earn its place: where it is not real, it does the most harm.
+THIRD_STATE_COST = cython.declare(cython.double, 1.0)
 WANDER = cython.declare(cython.double, 4.0)  # the variance of the error that wanders
 WANDER_DECAY = cython.declare(cython.double, 0.7)  # minus the log of what a step leaves: half
-# Errors jump, and targets cannot: midway between the leash's inertia for jumps and for kinks.
-MOST_INERTIA = cython.declare(cython.double, 1.5)
+INERT = cython.declare(cython.double, MOST_INERTIA)
 INERTIA_COST = cython.declare(cython.double, 10.0)  # an innovation; no better fit makes up for it
 TAILS = cython.declare(cython.double, 10.0)  # of such an error: the variance that the gate adds
 # What a new track might be doing, in deviations of the noise and in steps: motion capture's worst.
@@ -530,10 +531,11 @@ class Ladder:
             cost: cython.double = NEGLIGIBLE if is_curved or self.drives[rung] > 10 else 0.0
             if scored > 0:
                 noise: cython.double = new[MISFIT] * share + least
-                cost = TEMPER * (new[SPREAD] + scored * log(noise)) + CURVE_COST * is_curved
-                if rung == WANDERING and most > 0:
-                    most = BOUND_SLACK * self.tailed_bounds[slot] + least
-                    cost += INERTIA_COST * scored * max(self.inertias[slot] - MOST_INERTIA, 0.0)
+                cost = TEMPER * (new[SPREAD] + scored * log(noise))
+                cost += THIRD_STATE_COST * (rung >= STRAIGHT)
+                if rung == WANDERING:
+                    cost += INERTIA_COST * scored * max(self.inertias[slot] - INERT, 0.0)
+                    most = BOUND_SLACK * self.tailed_bounds[slot] + least if most > 0 else most
                 if noise > most > 0:
                     cost += scored * (noise / most - 1 - log(noise / most))
             new[WEIGHT] = cost

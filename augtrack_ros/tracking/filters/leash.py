@@ -22,6 +22,8 @@ BOUND_MEMORY = cython.declare(cython.double, 40)  # detections
 LARGEST_RISE = cython.declare(cython.double, 3)  # a sample counts as at most this many bounds
 LONGEST_TAIL = cython.declare(cython.double, 300)  # the same, for the bound with tails
 INERTIA_FADING = cython.declare(cython.double, 0.995)  # slow, as one burst of errors says little
+MOST_INERTIA = 1.5  # of errors: they jump, and targets cannot. It is midway from jumps to kinks.
+INERT = cython.declare(cython.double, MOST_INERTIA)
 LENGTH = cython.declare(cython.double, 3.0)  # of the leash, in deviations of the detections
 WATCHED = cython.declare(cython.int, 16)  # slots on which a fixed design's fit is measured
 MISFIT_MEMORY = cython.declare(cython.double, 100.0)  # outputs
@@ -122,6 +124,7 @@ class Leash:
             is_needed: cython.bint = self.adapts[self.groups[slot]] or slot < WATCHED
             if self.work[row, 2] < 0 or (self.seen[slot] and not is_needed):
                 self.seen[slot], self.bounds[slot], self.misfits[slot, 0] = 0, -1.0, 0.0
+                self.inertias[slot] = 0.0
             if is_sure and is_needed:
                 self._remember(slot, self.work[row, 1])
                 if self.seen[slot] >= SHORT:
@@ -133,6 +136,8 @@ class Leash:
                     sample = self._power(slot, 1, LONG, self._difference(slot, 0, LONG))
                     self.bounds[slot] = min(self.bounds[slot], sample)
                     self.tailed_bounds[slot] = min(self.powers[slot, 0, 1], self.powers[slot, 1, 1])
+                elif self.inertias[slot] > INERT:  # the short difference may be all motion
+                    self.bounds[slot] = -1.0
 
     def finish(
         self, count: cython.Py_ssize_t, stamp: cython.longlong, is_present: cython.bint
@@ -286,10 +291,12 @@ class Leash:
     ) -> cython.void:
         """Take the second and the fourth difference about one sighting."""
         fading: cython.double = INERTIA_FADING if self.seen[slot] > SHORT else 0.0
-        second += fading * self.bends[slot, 0]
-        fourth += fading * self.bends[slot, 1]
-        self.bends[slot, 0], self.bends[slot, 1] = second, fourth
-        self.inertias[slot] = second / fourth if fourth > 0 else 0.0
+        seconds, fourths = fading * self.bends[slot, 0], fading * self.bends[slot, 1]
+        self.bends[slot, 0], self.bends[slot, 1] = seconds + second, fourths + fourth
+        # A kink shows in the fourth a frame before it does in the second, so both frames count.
+        self.inertias[slot] = max(
+            (seconds + second) / (fourths + fourth + 1e-200), seconds / (fourths + 1e-200)
+        )
 
     @cython.cfunc
     @cython.inline
