@@ -166,7 +166,7 @@ class Tracker:
     @property
     def sensors(self) -> dict[str, advice.SensorStatus]:
         """What is known of each sensor."""
-        noise = self._channels.position.noise(self._shown())
+        noise = self._channels.position.noise.deviations(self._shown())
         return {
             name: advice.SensorStatus(
                 clock.frames,

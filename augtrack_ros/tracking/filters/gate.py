@@ -6,8 +6,6 @@
 - They scatter, zigzag or climb like stairs. That is the sensor's noise, and the gate widens to it.
 """
 
-from math import exp
-
 import cython
 import numpy as np
 
@@ -35,9 +33,6 @@ LONGEST_STAIR = cython.declare(cython.int, 200)  # detections
 NOISY_STAIR = cython.declare(cython.int, 12)  # likewise, where values do not repeat exactly
 REVERSAL = cython.declare(cython.double, 3.0)  # steps: a bounce misses by two, and noise adds to it
 SETTING_OFF = cython.declare(cython.double, 10.0)  # widths of the gate
-SENSOR_PRIOR = cython.declare(cython.double, 8.0)  # detections' worth of belief that all are alike
-SENSOR_RATE = cython.declare(cython.double, 0.02)  # the slowest at which a sensor's level moves
-WORST_SENSOR = cython.declare(cython.double, 1e8)  # times the best one's variance
 BASELINE = cython.declare(cython.double, 0.2)  # of a period: a shorter one gives a wild velocity
 
 
@@ -83,14 +78,10 @@ class Gate:
     # Below 0: the longest false run since a real one. Above: real runs with no rest between.
     record: cython.longlong[::1]
     jumps: cython.double[:, ::1]  # the last jump, and the hits at the time
-    sensor_levels: cython.double[::1]
-    sensor_samples: cython.double[::1]
 
     def __init__(self, history: History, axes: int) -> None:
         self.table, self.axes = Table(history.table.capacity, history.table.depth), axes
         self.outliers = self.restarts = 0
-        self.sensor_levels = history.levels
-        self.sensor_samples = np.zeros(len(history.levels))
 
     def configure(
         self, width: float, warm_up: int, adapts: list[bool], has_jitter: list[bool]
@@ -162,8 +153,6 @@ class Gate:
             return HOLD
         if not self.spreads[row, 0] * self.slacks[row] < LOST:
             return RESTART
-        if self.sensors[entry] != self.sensors[before] and self.samples[entry] >= LEAST_SAMPLES:
-            self._compare_sensors(row, entry, before)
         if self.width and self._is_outside(row, slot, entry, before):
             if self._hold(row, slot, entry, before):
                 return HOLD
@@ -418,35 +407,6 @@ class Gate:
         self.orders[self._before(slot, middle)] = first
         self.orders[middle] = self.orders[entry] = rest
         self.pending[slot] += IN_LINE
-
-    @cython.cfunc
-    def _compare_sensors(
-        self, row: cython.Py_ssize_t, entry: cython.Py_ssize_t, before: cython.Py_ssize_t
-    ) -> cython.void:
-        """Move a sensor's level until it surprises a track as much as the others do."""
-        axis: cython.Py_ssize_t
-        other: cython.Py_ssize_t
-        sensor: cython.Py_ssize_t = self.sensors[entry]
-        distance: cython.double = 0.0
-        usual: cython.double = 0.0
-        for axis in range(self.axes):
-            distance += self.innovations[row, axis] ** 2 / self.spreads[row, axis]
-            usual += self.noise[entry, axis]
-        if not usual > self._rounding(entry):
-            return
-        # While a sensor is far better than its level says, the level is kept quick to move.
-        self.sensor_samples[sensor] += min(distance / usual + SENSOR_RATE, 1.0)
-        rate: cython.double = max(1 / (self.sensor_samples[sensor] + SENSOR_PRIOR), SENSOR_RATE)
-        self.sensor_levels[sensor] *= exp(rate * (min(distance / usual, LONGEST_BURST) - 1))
-        best: cython.double = min(
-            self.sensor_levels[sensor], self.sensor_levels[self.sensors[before]]
-        )
-        for other in range(self.sensor_levels.shape[0]):
-            if self.sensor_samples[other]:
-                best = min(best, self.sensor_levels[other])
-        for other in range(self.sensor_levels.shape[0]):
-            if self.sensor_samples[other] or other == self.sensors[before]:
-                self.sensor_levels[other] = min(self.sensor_levels[other] / best, WORST_SENSOR)
 
     @cython.cfunc
     @cython.inline

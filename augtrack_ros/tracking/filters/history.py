@@ -8,7 +8,6 @@ on are simply filtered again.
 import cython
 import numpy as np
 
-from augtrack_ros.config import MAX_INPUTS
 from augtrack_ros.tracking.filters import verdicts
 from augtrack_ros.tracking.filters.table import Table
 
@@ -26,10 +25,8 @@ class History:
     """
 
     table = cython.declare(object, visibility="readonly")
-    levels = cython.declare(object, visibility="readonly")
     width = cython.declare(cython.Py_ssize_t, visibility="readonly")  # of a value
     depth: cython.Py_ssize_t
-    sensor_levels: cython.double[::1]  # each sensor's noise variance over the best one's
     current_serials: cython.longlong[::1]
     current_groups: cython.longlong[::1]
     by_count: cython.uchar[::1]
@@ -58,8 +55,6 @@ class History:
 
     def __init__(self, width: int, capacity: int, depth: int) -> None:
         self.width, self.table = width, Table(capacity, depth)
-        self.levels = np.ones(MAX_INPUTS)
-        self.sensor_levels = self.levels
         self.added = self.located = np.zeros(0, np.longlong)
         self.added_slots = self.located_slots = self.added
 
@@ -118,8 +113,6 @@ class History:
             self.added_slots, self.added = slots, slots
         if values.shape[1] != self.width or count > min(values.shape[0], self.added_slots.shape[0]):
             raise ValueError("the values do not match their slots")
-        if not 0 <= sensor < self.sensor_levels.shape[0]:
-            raise ValueError("there is no such sensor")
         for row in range(count):
             slot = self.added_slots[row]
             if slot < 0:
@@ -130,7 +123,7 @@ class History:
             if entry < 0:
                 continue
             self.stamps[entry], self.skews[entry], self.orders[entry] = stamp, skew, 0
-            self.sensors[entry], self.variances[entry] = sensor, self.sensor_levels[sensor]
+            self.sensors[entry] = sensor
             for column in range(self.width):
                 self.values[entry, column] = values[row, column]
                 self.interference[entry, column] = 0.0

@@ -15,7 +15,7 @@ from augtrack_ros.design.model import Model
 from augtrack_ros.tracking.filters import verdicts
 from augtrack_ros.tracking.filters.handover import Handover
 from augtrack_ros.tracking.filters.history import History
-from augtrack_ros.tracking.filters.leash import MOST_INERTIA
+from augtrack_ros.tracking.filters.noise import MOST_INERTIA
 from augtrack_ros.tracking.filters.table import Table
 
 # A rung's bandwidth is that of the paper's filter with this pole: κ² = (1 − p)² / p.
@@ -511,7 +511,7 @@ class Ladder:
     def _weigh(self, slot: cython.Py_ssize_t, entry: cython.Py_ssize_t) -> cython.void:
         """Weigh the rungs by their likelihood, each at the noise that suits it best.
 
-        That noise may not pass the leash's bound. Else a rung would win by taking for noise the
+        That noise may not pass the bound on it. Else a rung would win by taking for noise the
         motion that it cannot follow.
         """
         rung: cython.Py_ssize_t

@@ -11,6 +11,7 @@ from augtrack_ros.tracking.filters.handover import Handover
 from augtrack_ros.tracking.filters.history import History
 from augtrack_ros.tracking.filters.ladder import Ladder
 from augtrack_ros.tracking.filters.leash import Leash
+from augtrack_ros.tracking.filters.noise import Noise
 from augtrack_ros.tracking.filters.plan import Recipe
 from augtrack_ros.tracking.timing.pacing import Pacing
 
@@ -29,6 +30,7 @@ class Smoother:
         self.axes = axes
         self.history = History(width, len(slots[0]), depth)
         self.gate, self.leash = Gate(self.history, axes), Leash(self.history, axes)
+        self.noise = Noise(self.history, axes)
         self.motion_order = 0
         self._filters: list[Filter] = []
         self._by_recipe: dict[tuple[int, tuple[int, ...], Recipe], list[Filter]] = {}
@@ -47,7 +49,7 @@ class Smoother:
         count = history.add(values, slots, stamp, skew, sensor, count)
         if pacing is not None and pacing.observe(count):
             history.retime(count)
-        self.leash.measure(count, is_sure)
+        self.noise.measure(count, sensor, is_sure)
         # There is a second round where a detection is late, or the gate changes its mind.
         while count:
             for each in self._filters:
@@ -68,7 +70,7 @@ class Smoother:
 
     def resize(self, slots: Slots, depth: int) -> None:
         kept, places = self.history.unrolled(depth)
-        for stage in self.history, self.gate, self.leash, *self._filters:
+        for stage in self.history, self.noise, self.gate, self.leash, *self._filters:
             stage.table.resize(len(slots[0]), depth, kept, places)
         self._attach(slots)
 
@@ -96,6 +98,7 @@ class Smoother:
         )
         has_jitter = [any(model.jitter_order for model in own) for own in models]
         self.gate.configure(gate_width, self.motion_order, [*map(any, adapts)], has_jitter)
+        self.noise.configure([*map(any, adapts)])
         self.leash.configure(np.array(adapts))
 
     def regroup(self) -> None:
@@ -113,13 +116,6 @@ class Smoother:
         ladders = [each for each in self.ladders() if each.group == 0]
         return ladders[0].nearest_designs(newest) if ladders else []
 
-    def noise(self, slots: np.ndarray) -> np.ndarray | None:
-        """Each sensor's deviation on an axis, from the tracks in `slots`, if they show it yet."""
-        bounds = self._column("bounds")[slots]
-        if not np.any(bounds >= 0):
-            return None
-        return np.sqrt(np.median(bounds[bounds >= 0]) / self.axes * self.history.levels)
-
     def _column(self, name: str) -> np.ndarray:
         return self.history.table.per_track(name)
 
@@ -127,7 +123,8 @@ class Smoother:
         self._serials, self._groups, by_count = slots
         self.history.attach(*slots)
         self.gate.attach(self.history)
-        self.leash.attach(self.history, by_count)
+        self.noise.attach(self.history, by_count)
+        self.leash.attach(self.history)
         for each in self._filters:
             each.attach(self.history)
 
