@@ -86,7 +86,8 @@ def test_a_corner_in_a_tracks_first_frames_is_not_taken_for_noise(corner):
 
 
 def test_a_young_tracks_quick_turn_is_not_taken_for_noise():
-    truth = turn(TIMES, 1.0, rate=25.0)
+    angles = 2.9 * np.cos(12 * TIMES)  # a pendulum that swings nearly over the top
+    truth = np.column_stack([np.sin(angles), np.cos(angles)])
     result = follow(TIMES, noisy(truth, 0.002))
     assert distances(result.positions, truth)[:20].max() < 0.01
 

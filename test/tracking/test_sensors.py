@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from augtrack_ros import Tracker, TrackerConfig
+from benchmarks import motions
 
 from .scenes import FILTER_B, distances, frames, noisy, rms, stacked
 
@@ -45,6 +46,25 @@ def test_the_better_sensor_counts_for_more(periods):
     assert both.error < 0.03
     noise = {name: status.noise for name, status in both.tracker.sensors.items()}
     assert noise["poor"] > 8 * noise["good"]
+
+
+def test_a_sensor_that_rounds_coarsely_does_not_pass_for_an_exact_one():
+    fine = sensor("fine", 0.05, 0.02)
+    coarse = [(*frame[:3], frame[3].round()) for frame in sensor("coarse", 0.02, 0, 0.013)]
+    assert fused(fine, coarse, settings={"lag": 5}).error < 0.04
+
+
+@pytest.mark.parametrize("motion", [motions.insect, motions.mower], ids=["smooth", "corners"])
+def test_a_poor_sensor_does_not_spoil_a_good_one_on_lively_motion(motion):
+    truth = motion() / motion().std()
+    times = frames(len(truth), motions.PERIOD)
+    good = [(t, t, "good", p) for t, p in zip(times[::5], noisy(truth[::5], 0.0005), strict=True)]
+    poor = [(t, t, "poor", p) for t, p in zip(times[1::14], noisy(truth[1::14], 0.02), strict=True)]
+    errors = []
+    for result in fused(good), fused(good, poor):
+        rows = np.rint(result.times / motions.PERIOD).astype(int)
+        errors.append(rms(distances(result.positions, truth[rows])[result.times > 5]))
+    assert errors[1] < 1.2 * errors[0]
 
 
 @pytest.mark.parametrize("settings", [{}, {"pole": 0.8}], ids=["default", "fixed"])

@@ -33,6 +33,7 @@ LONGEST_STAIR = cython.declare(cython.int, 200)  # detections
 NOISY_STAIR = cython.declare(cython.int, 12)  # likewise, where values do not repeat exactly
 REVERSAL = cython.declare(cython.double, 3.0)  # steps: a bounce misses by two, and noise adds to it
 SETTING_OFF = cython.declare(cython.double, 10.0)  # widths of the gate
+COARSER = cython.declare(cython.double, 4.0)  # in variance: such a sensor cannot belie an outlier
 BASELINE = cython.declare(cython.double, 0.2)  # of a period: a shorter one gives a wild velocity
 
 
@@ -62,6 +63,7 @@ class Gate:
     values: cython.double[:, ::1]
     steps: cython.double[::1]
     sensors: cython.uchar[::1]
+    variances: cython.double[::1]
     orders: cython.uchar[::1]
     verdicts: cython.uchar[::1]
     noise: cython.double[:, ::1]
@@ -102,6 +104,7 @@ class Gate:
         self.values = shared.per_entry("values")
         self.steps = shared.per_entry("steps")
         self.sensors = shared.per_entry("sensors")
+        self.variances = shared.per_entry("variances")
         self.orders = shared.per_entry("orders")
         self.verdicts = shared.per_entry("verdicts")
         self.noise = shared.per_entry("noise", self.axes)
@@ -156,7 +159,7 @@ class Gate:
         if self.width and self._is_outside(row, slot, entry, before):
             if self._hold(row, slot, entry, before):
                 return HOLD
-        elif self.runs[before]:
+        elif self.runs[before] and self.variances[entry] < COARSER * self.variances[before]:
             self._dismiss_run(row, slot, before)
         self.record[slot] = min(self.record[slot], 1)
         self._learn(row, slot, entry)

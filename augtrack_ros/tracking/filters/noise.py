@@ -284,6 +284,9 @@ class Noise:
                 continue
             self.sampled[row, 1] = PATIENCE
             self.of_sensors.add(row, self.stamps[entry], 0.0, 1.0, self._value(entry))
+            # Values that are rounded or held would pass for the most exact of all.
+            if self.of_sensors.seen[row] > 1 and not self.of_sensors.difference(row, 0, 2):
+                self.of_sensors.seen[row] = 1
             bound: cython.double = self.of_sensors.bound(row, 0)
             if bound > 0:
                 self.records[sensor, 0] += 1
