@@ -48,6 +48,21 @@ def test_the_better_sensor_counts_for_more(periods):
     assert noise["poor"] > 8 * noise["good"]
 
 
+@pytest.mark.parametrize("settings", [{}, {"pole": 0.8}], ids=["default", "fixed"])
+def test_sensors_that_share_no_target_leave_each_others_tracks_alone(settings):
+    results = []
+    for noise in 0.2, 0.002:
+        tracker, outputs = Tracker(TrackerConfig(**settings)), []
+        for own, other in zip(sensor("a", 0.05, 0.2), sensor("b", 0.05, noise, 0.02), strict=True):
+            for _, stamp, name, at in own, other:
+                outputs.append(tracker.update(stamp, [at], [name], sensor=name))
+        result = stacked(outputs)
+        results.append(result.positions[result.ids == "a"])
+        assert tracker.sensors["a"].noise == pytest.approx(0.2, rel=0.3)
+        assert tracker.sensors["b"].noise == pytest.approx(noise, rel=0.3)
+    np.testing.assert_array_equal(*results)
+
+
 def test_a_sensor_that_rounds_coarsely_does_not_pass_for_an_exact_one():
     fine = sensor("fine", 0.05, 0.02)
     coarse = [(*frame[:3], frame[3].round()) for frame in sensor("coarse", 0.02, 0, 0.013)]

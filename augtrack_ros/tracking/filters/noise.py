@@ -176,6 +176,7 @@ class Noise:
     skews: cython.double[::1]
     by_count: cython.uchar[::1]
     values: cython.double[:, ::1]
+    sensors: cython.uchar[::1]
     variances: cython.double[::1]
     bounds: cython.double[::1]
     tailed_bounds: cython.double[::1]
@@ -183,6 +184,7 @@ class Noise:
     bends: cython.double[:, ::1]  # the two fading sums of which that is the ratio
     newest_skews: cython.double[::1]
     levels: cython.double[::1]  # each sensor's noise variance over the best one's
+    shares: cython.uchar[::1]  # by sensor: it has seen a target of another, so its level matters
     sampled: cython.longlong[:, ::1]  # by row of `of_sensors`: a serial, and its frames to wait
     records: cython.double[:, ::1]  # by sensor: the count of its bounds, and their mean log
 
@@ -190,6 +192,7 @@ class Noise:
         self.table, self.axes = Table(history.table.capacity, history.table.depth), axes
         self.of_sensors, self.has_several = Series(Table(MAX_INPUTS * SAMPLED, 0), axes), False
         self.sampled = np.zeros((MAX_INPUTS * SAMPLED, 2), np.longlong)
+        self.shares = np.zeros(MAX_INPUTS, np.uint8)
         self.levels, self.records = np.ones(MAX_INPUTS), np.zeros((MAX_INPUTS, 2))
 
     def configure(self, adapts: list[bool]) -> None:
@@ -207,6 +210,7 @@ class Noise:
         self.stamps = shared.per_entry("stamps")
         self.skews = shared.per_entry("skews")
         self.values = shared.per_entry("values")
+        self.sensors = shared.per_entry("sensors")
         self.variances = shared.per_entry("variances")
         self.newest_skews = own.per_track("newest_skews")
         self.bends = own.per_track("bends", 2)
@@ -237,7 +241,9 @@ class Noise:
         bounds = np.asarray(self.bounds)[slots]
         if not np.any(bounds >= 0):
             return None
-        return np.sqrt(np.median(bounds[bounds >= 0]) / self.axes * np.asarray(self.levels))
+        counts, logs = np.asarray(self.records).T
+        of_tracks = np.median(bounds[bounds >= 0]) * np.asarray(self.levels)
+        return np.sqrt(np.where(counts > 0, np.exp(logs), of_tracks) / self.axes)
 
     @cython.cfunc
     @cython.inline
@@ -277,6 +283,9 @@ class Noise:
         for index in range(count):
             slot: cython.Py_ssize_t = self.work[index, 0]
             entry: cython.Py_ssize_t = self.work[index, 1]
+            before: cython.Py_ssize_t = self.work[index, 2]
+            if before >= 0 and self.sensors[before] != sensor:
+                self.shares[sensor] = self.shares[self.sensors[before]] = True
             row = sensor * SAMPLED + slot % SAMPLED
             if self.sampled[row, 1] < 0:
                 self.sampled[row, 0], self.of_sensors.seen[row] = self.serials[slot], 0
@@ -298,9 +307,9 @@ class Noise:
         sensor: cython.Py_ssize_t
         best: cython.double = 1e300
         for sensor in range(self.levels.shape[0]):
-            if self.records[sensor, 0]:
+            if self.shares[sensor] and self.records[sensor, 0]:
                 best = min(best, self.records[sensor, 1])
         for sensor in range(self.levels.shape[0] if best < 1e300 else 0):
-            self.levels[sensor] = UNTRIED
-            if self.records[sensor, 0]:
+            self.levels[sensor] = UNTRIED if self.shares[sensor] else 1.0
+            if self.shares[sensor] and self.records[sensor, 0]:
                 self.levels[sensor] = exp(min(self.records[sensor, 1] - best, log(WORST_SENSOR)))
