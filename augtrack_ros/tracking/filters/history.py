@@ -8,10 +8,12 @@ on are simply filtered again.
 import cython
 import numpy as np
 
+from augtrack_ros.config import MAX_INPUTS
 from augtrack_ros.tracking.filters import verdicts
 from augtrack_ros.tracking.filters.table import Table
 
 JUMP = cython.declare(cython.int, verdicts.JUMP)
+SENSORS = cython.declare(cython.Py_ssize_t, MAX_INPUTS)
 
 
 @cython.final
@@ -113,6 +115,8 @@ class History:
             self.added_slots, self.added = slots, slots
         if values.shape[1] != self.width or count > min(values.shape[0], self.added_slots.shape[0]):
             raise ValueError("the values do not match their slots")
+        if not 0 <= sensor < SENSORS:
+            raise ValueError("there is no such sensor")
         for row in range(count):
             slot = self.added_slots[row]
             if slot < 0:

@@ -9,7 +9,6 @@ from augtrack_ros.tracking.filters import verdicts
 from augtrack_ros.tracking.filters.gate import NOISE_MEMORY
 from augtrack_ros.tracking.filters.history import History
 from augtrack_ros.tracking.filters.noise import WATCHED_SLOTS
-from augtrack_ros.tracking.filters.table import Table
 
 HOLD = cython.declare(cython.int, verdicts.HOLD)
 MEMORY = cython.declare(cython.double, NOISE_MEMORY)
@@ -22,7 +21,6 @@ UNKNOWN_VARIANCE = cython.declare(cython.double, 1e6)  # reported until a track 
 @cython.final
 @cython.cclass
 class Leash:
-    table = cython.declare(object, visibility="readonly")
     axes: cython.Py_ssize_t
     adapts: cython.uchar[::1]  # by group
     pulls: cython.uchar[:, ::1]  # by group and axis
@@ -40,23 +38,20 @@ class Leash:
     bounds: cython.double[::1]
     tailed_bounds: cython.double[::1]
     wanders: cython.double[::1]  # each estimate's variance that wanders, over the white
-    serials: cython.longlong[::1]
-    watched: cython.longlong[::1]  # the serial of the track whose misfit a slot has
     misfits: cython.double[:, ::1]  # outputs watched, and their mean squared offset
     results: np.ndarray
     out: cython.double[:, :, ::1]  # the same
 
-    def __init__(self, history: History, axes: int) -> None:
-        self.table, self.axes = Table(history.table.capacity, history.table.depth), axes
+    def __init__(self, axes: int) -> None:
+        self.axes = axes
 
-    def configure(self, pulls: np.ndarray) -> None:
+    def configure(self, adapts: list[bool], pulls: list[list[bool]]) -> None:
         """`pulls` marks the axes that adapt, for each group of tracks."""
-        self.pulls = np.array(pulls, np.uint8)
-        self.adapts = np.any(pulls, axis=1).astype(np.uint8)
-        self.table.per_track("misfits", 2)[:] = 0
+        self.adapts, self.pulls = np.array(adapts, np.uint8), np.array(pulls, np.uint8)
+        np.asarray(self.misfits)[:] = 0
 
     def attach(self, history: History) -> None:
-        shared, own = history.table, self.table
+        shared = history.table
         self.results = np.zeros((5, shared.capacity, self.axes))
         self.out = self.results
         self.groups = shared.per_track("groups")
@@ -73,9 +68,7 @@ class Leash:
         self.believed = shared.per_entry("believed")
         self.noise = shared.per_entry("noise")
         self.samples = shared.per_entry("samples")
-        self.serials = shared.per_track("serials")
-        self.watched = own.per_track("watched", dtype=np.longlong)
-        self.misfits = own.per_track("misfits", 2)
+        self.misfits = shared.per_track("misfits", 2)
 
     def finish(
         self, count: cython.Py_ssize_t, stamp: cython.longlong, is_present: cython.bint
@@ -159,8 +152,6 @@ class Leash:
 
     @cython.cfunc
     def _watch(self, slot: cython.Py_ssize_t, ratio: cython.double) -> cython.void:
-        if self.watched[slot] != self.serials[slot]:
-            self.watched[slot], self.misfits[slot, 0] = self.serials[slot], 0.0
         self.misfits[slot, 0] += 1
         rate: cython.double = 1 / min(self.misfits[slot, 0], MISFIT_MEMORY)
         self.misfits[slot, 1] += rate * (min(ratio, 1e4) - self.misfits[slot, 1])

@@ -182,6 +182,7 @@ class Noise:
     tailed_bounds: cython.double[::1]
     inertias: cython.double[::1]
     bends: cython.double[:, ::1]  # the two fading sums of which that is the ratio
+    misfits: cython.double[:, ::1]  # the leash's, which are in units of the bound and end with it
     newest_skews: cython.double[::1]
     levels: cython.double[::1]  # each sensor's noise variance over the best one's
     shares: cython.uchar[::1]  # by sensor: it has seen a target of another, so its level matters
@@ -207,6 +208,7 @@ class Noise:
         self.bounds = shared.per_track("bounds")
         self.tailed_bounds = shared.per_track("tailed_bounds")
         self.inertias = shared.per_track("inertias")
+        self.misfits = shared.per_track("misfits", 2)
         self.stamps = shared.per_entry("stamps")
         self.skews = shared.per_entry("skews")
         self.values = shared.per_entry("values")
@@ -233,6 +235,7 @@ class Noise:
             is_needed: cython.bint = self.adapts[self.groups[slot]] or slot < WATCHED
             if self.work[row, 2] < 0 or (self.of_tracks.seen[slot] and not is_needed):
                 self.of_tracks.seen[slot], self.bounds[slot], self.inertias[slot] = 0, -1.0, 0.0
+                self.misfits[slot, 0] = 0.0
             if is_sure and is_needed:
                 self._measure_track(slot, self.work[row, 1])
 

@@ -29,7 +29,7 @@ class Smoother:
     def __init__(self, axes: int, width: int, slots: Slots, depth: int) -> None:
         self.axes = axes
         self.history = History(width, len(slots[0]), depth)
-        self.gate, self.leash = Gate(self.history, axes), Leash(self.history, axes)
+        self.gate, self.leash = Gate(self.history, axes), Leash(axes)
         self.noise = Noise(self.history, axes)
         self.motion_order = 0
         self._filters: list[Filter] = []
@@ -70,7 +70,7 @@ class Smoother:
 
     def resize(self, slots: Slots, depth: int) -> None:
         kept, places = self.history.unrolled(depth)
-        for stage in self.history, self.noise, self.gate, self.leash, *self._filters:
+        for stage in self.history, self.noise, self.gate, *self._filters:
             stage.table.resize(len(slots[0]), depth, kept, places)
         self._attach(slots)
 
@@ -90,16 +90,17 @@ class Smoother:
         self._hand_over(old)
 
         models = [[each.recovery.model for each in own if each.recovery] for own in recipes]
-        adapts = [[each.adapts for each in own] for own in recipes]
+        pulls = [[each.adapts for each in own] for own in recipes]
+        adapts = [*map(any, pulls)]
         self.motion_order = max(
             each.recovery.model.motion_order if each.recovery and not each.adapts else _LADDER_ORDER
             for own in recipes
             for each in own
         )
         has_jitter = [any(model.jitter_order for model in own) for own in models]
-        self.gate.configure(gate_width, self.motion_order, [*map(any, adapts)], has_jitter)
-        self.noise.configure([*map(any, adapts)])
-        self.leash.configure(np.array(adapts))
+        self.gate.configure(gate_width, self.motion_order, adapts, has_jitter)
+        self.noise.configure(adapts)
+        self.leash.configure(adapts, pulls)
 
     def regroup(self) -> None:
         """Give the tracks whose class has changed to the filters of their new group."""
