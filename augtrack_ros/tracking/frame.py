@@ -30,6 +30,7 @@ class Frame:
     sensor: str = ""  # each has its own clock and noise
     input: int = 1  # which of the `inputs.<n>` settings hold
     in_pixels: bool = False  # so that no transform applies
+    variances: np.ndarray | None = None  # stated for `positions`; only one above 0 is known
 
 
 @dataclass(slots=True)

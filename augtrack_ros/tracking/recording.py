@@ -13,7 +13,7 @@ from augtrack_ros.config import TrackerConfig
 from augtrack_ros.errors import InputError
 from augtrack_ros.tracking.frame import NANOSECONDS, Frame
 
-ROW_COLUMNS = ("positions", "ids", "orientations", "sizes", "classes", "scores")
+ROW_COLUMNS = ("positions", "ids", "orientations", "sizes", "classes", "scores", "variances")
 _TEXT_COLUMNS = ("ids", "classes")
 _FRAME_COLUMNS = ("stamp", "arrival", "frame_id", "payload")  # each in the plural in a Recording
 _BATCH = 4096  # frames that are cut from the columns at a time
@@ -40,6 +40,7 @@ class Recording:
     sensor: str = ""
     input: int = 1
     in_pixels: bool = False
+    variances: np.ndarray | None = None
 
     @classmethod
     def from_rows(

@@ -29,6 +29,7 @@ def to_frame(
     classes: Any,
     scores: Any,
     frame_id: str,
+    variances: Any = None,
 ) -> Frame:
     """A Frame from the arguments of `Tracker.update`, or an InputError that names the bad one."""
     try:
@@ -53,9 +54,11 @@ def to_frame(
         classes = _labels("classes", classes, count).astype(object, copy=False)
     if scores is not None:
         scores = _numbers("scores", np.reshape(scores, (-1, 1)), 1, 1, count).ravel()
-    return Frame(
+    frame = Frame(
         stamp, positions, ids, orientations, sizes, classes, scores, frame_id, None, seconds
     )
+    frame.variances = variances
+    return frame
 
 
 def from_sensor(frame: Frame, sensor: str, pose: Any, config: TrackerConfig) -> Frame:
