@@ -21,6 +21,7 @@ setup(
     license=manifest.findtext("license"),
     python_requires=">=3.10",
     packages=find_packages(include=["augtrack_ros", "augtrack_ros.*"]),
+    package_data={"": ["*.pxd"]},
     ext_modules=compiled_modules(),
     cmdclass={"build_ext": BuildCython},
     install_requires=[

@@ -1,15 +1,17 @@
-"""Decides whether a compiled module or its source is imported. Python alone takes the former."""
+"""Decides whether the compiled modules or their source are imported. Python takes the former."""
 
 import hashlib
 import logging
 import os
 import sys
 from collections.abc import Sequence
-from importlib.machinery import ExtensionFileLoader, ModuleSpec, PathFinder
+from functools import cache
+from importlib.machinery import EXTENSION_SUFFIXES, ExtensionFileLoader, ModuleSpec, PathFinder
 from importlib.util import spec_from_file_location
 from pathlib import Path
 
 BUILDS = ("optimised", "checked", "none")
+PACKAGE = Path(__file__).parent
 
 
 def chosen_build() -> str:
@@ -20,13 +22,43 @@ def chosen_build() -> str:
     return build
 
 
-def source_mark(source: Path) -> str:
-    """The text that a module compiled from this file holds. Installers do not keep file times."""
-    return f"augtrack source {hashlib.sha256(source.read_bytes()).hexdigest()}"
+def source_marks(package: Path) -> dict[Path, str]:
+    """Each module that has a .pxd beside it, and the text that a build of just these files holds.
+
+    It is their hash, because installers do not keep file times.
+    """
+    declarations = sorted(package.rglob("*.pxd"))
+    shared = [path for path in declarations if not path.with_suffix(".py").exists()]
+    return {
+        path.with_suffix(".py"): source_mark(path.with_suffix(".py"), path, *shared)
+        for path in declarations
+        if path not in shared
+    }
+
+
+def source_mark(*files: Path) -> str:
+    content = b"\0".join(file.read_bytes() for file in files)
+    return f"augtrack source {hashlib.sha256(content).hexdigest()}"
 
 
 def holds(binary: Path, mark: str) -> bool:
     return binary.exists() and mark.encode() in binary.read_bytes()
+
+
+@cache
+def runs_compiled() -> bool:
+    """It is all or nothing: compiled modules reach into each other's objects."""
+    if chosen_build() == "none":
+        return False
+    marks = source_marks(PACKAGE)
+    binaries = {source: source.with_suffix(EXTENSION_SUFFIXES[0]) for source in marks}
+    stale = next((source for source in marks if not holds(binaries[source], marks[source])), None)
+    if stale and any(binary.exists() for binary in binaries.values()):
+        logging.getLogger("augtrack_ros").warning(
+            f"{stale} or its .pxd has changed since the last build, so augtrack runs uncompiled, "
+            "which is slow; build again, with `make build` or `colcon build`"
+        )
+    return not stale
 
 
 class SourceFinder:
@@ -43,6 +75,8 @@ class SourceFinder:
             return None
         binary = Path(spec.loader.path)
         source = binary.with_name(f"{name.rpartition('.')[2]}.py")
+        if source.with_suffix(".pxd").exists():
+            return spec if runs_compiled() else spec_from_file_location(name, source)
         if not self._wants_source:
             if not source.exists() or holds(binary, source_mark(source)):
                 return spec

@@ -1,1 +1,1 @@
-"""The build step that compiles the modules which import cython. It is not installed."""
+"""The build step that compiles the modules which have a .pxd. It is not installed."""

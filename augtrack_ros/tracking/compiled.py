@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from augtrack_ros.tracking.filters import ladder
+from augtrack_ros.extensions import runs_compiled
 
-COMPILED = not (ladder.__file__ or "").endswith(".py")
+COMPILED = runs_compiled()
 UNCOMPILED_NOTICE = (
     "the engine is not compiled, and is some hundred times slower for it; install a C compiler "
     "and Python's headers (build-essential, python3-dev), then build augtrack again"

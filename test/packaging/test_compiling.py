@@ -1,59 +1,62 @@
-"""The real setup.py, on a copy of the package whose only compiled module is a small one."""
+"""The real setup.py, on a copy of the package whose only compiled modules are three small ones."""
 
 import os
-import re
 import shutil
+import signal
 import subprocess
 import sys
 import sysconfig
 from importlib import import_module
+from pathlib import Path
 
 import pytest
 
 from augtrack_ros.extensions import chosen_build
 from compiling.command import compiled_modules
+from compiling.recipe import cimported
 from test.packaging.generated import ROOT
 
-SAMPLE = """
-from math import sqrt
+SAMPLES = {
+    "box.py": """
+import math
 
-import cython
+class Box:
+    def __init__(self, area: float) -> None:
+        self.sides = [area, 0.0, 0.0]
 
-COMPILED = cython.compiled
-AREA = cython.declare(cython.double, 4.0)
-LEAST = cython.declare(cython.double, -1e-9)
-LONGEST = cython.declare(cython.longlong, 2**63 - 1)
-LETTERS = cython.declare(cython.int, len(__name__))
-CALLS = cython.declare(cython.int, 0)
+    def side(self, axis: int) -> float:
+        return math.sqrt(self.sides[axis])
+""",
+    "box.pxd": """
+from libc cimport math
 
+cdef class Box:
+    cdef double[3] sides
+    cdef double side(self, Py_ssize_t axis)
+""",
+    "shelf.py": """
+from augtrack_ros.box import Box
 
-@cython.cfunc
-def _root(number: cython.double) -> cython.double:
-    return sqrt(number)
+def side(box: Box, axis: int) -> float:
+    return box.side(axis)
 
+def item(items: list[float], index: int) -> tuple:
+    return index, items[index]
+""",
+    "shelf.pxd": """
+from augtrack_ros.box cimport Box
 
-@cython.cfunc
-def _listed(number: cython.double) -> list[float]:
-    return [number]
-
-
-def answer() -> list[float]:
-    return _listed(_root(AREA))
-
-
-def numbers() -> tuple:
-    global CALLS
-    CALLS += 1
-    return LEAST, LONGEST, LETTERS, CALLS
+cpdef side(Box box, Py_ssize_t axis)
+cpdef item(list items, Py_ssize_t index)
+""",
+    "apart.py": "",
+    "apart.pxd": "",
+}
+IMPORTS = "import copy; from augtrack_ros import apart, box, shelf"
+REPORT = f"""{IMPORTS}
+endings = {{module.__file__[-2:] for module in (apart, box, shelf)}}
+print(*endings, shelf.side(copy.deepcopy(box.Box(4.0)), 0))
 """
-VIEW = """
-import cython
-
-
-def item(values: cython.uchar[::1], index: cython.Py_ssize_t) -> int:
-    return values[index]
-"""
-REPORT = "from augtrack_ros.sample import *; print(COMPILED, answer())"
 
 pytestmark = pytest.mark.skipif(
     not shutil.which(sysconfig.get_config_var("CC").split()[0]), reason="no C compiler here"
@@ -69,11 +72,19 @@ def python(folder, *arguments, **variables):
 
 
 def build(folder, **variables):
+    """The checked build, unless it is told otherwise: that is the quicker to make."""
+    variables = {"AUGTRACK_BUILD": "checked"} | variables
     return python(folder, "setup.py", "--quiet", "build_ext", "--inplace", **variables)
 
 
-def binaries(folder):
-    return {path.name: path.stat().st_mtime_ns for path in folder.glob("augtrack_ros/*.so")}
+def compiled_by(result):
+    assert (result.returncode, result.stderr) == (0, "")
+    return sorted(Path(line.split()[1]).stem for line in result.stdout.splitlines()[1:])
+
+
+def edit(path, old, new):
+    assert old in path.read_text()
+    path.write_text(path.read_text().replace(old, new))
 
 
 @pytest.fixture(scope="module")
@@ -84,10 +95,11 @@ def built(tmp_path_factory):
         for path in ROOT.glob(pattern):
             shutil.copy(path, folder / path.relative_to(ROOT))
     shutil.copytree(ROOT / "compiling", folder / "compiling")
-    (folder / "augtrack_ros/sample.py").write_text(SAMPLE)
+    for name, text in SAMPLES.items():
+        (folder / "augtrack_ros" / name).write_text(text)
     result = build(folder)
-    assert (result.returncode, result.stderr) == (0, "")
-    assert result.stdout.startswith("Compiling 1 of")
+    assert compiled_by(result) == ["apart", "box", "shelf"]
+    assert "[3/3]" in result.stdout
     return folder
 
 
@@ -106,56 +118,87 @@ def test_every_module_of_this_installation_is_of_the_chosen_build(monkeypatch):
 
 
 def test_the_source_is_imported_on_request(built):
-    assert python(built, "-c", REPORT).stdout == "True [2.0]\n"
-    assert python(built, "-c", REPORT, AUGTRACK_BUILD="none").stdout == "False [2.0]\n"
+    assert python(built, "-c", REPORT).stdout == "so 2.0\n"
+    assert python(built, "-c", REPORT, AUGTRACK_BUILD="none").stdout == "py 2.0\n"
     assert "optimised, checked, none" in python(built, "-c", REPORT, AUGTRACK_BUILD="no").stderr
 
 
-def test_named_numbers_are_constants_in_c_unless_they_are_computed_or_change(built):
-    (code,) = built.glob("build/temp*/optimised/augtrack_ros/sample.*.c")
-    constants = re.findall(r"^static const [\w ]+\dsample_(\w+) = ", code.read_text(), re.M)
-    assert sorted(constants) == ["AREA", "LEAST", "LONGEST"]
-    result = python(built, "-c", f"{REPORT}; numbers(); print(numbers())")
-    assert result.stdout == f"True [2.0]\n{(-1e-9, 2**63 - 1, len('augtrack_ros.sample'), 2)}\n"
-
-
-def test_an_edit_shows_at_once_with_a_warning_and_is_compiled_by_the_next_build(checkout):
-    (checkout / "augtrack_ros/sample.py").write_text(SAMPLE.replace("4.0", "9.0"))
+@pytest.mark.parametrize(
+    ("file", "old", "new", "side", "rebuilt"),
+    [
+        ("box.py", "math.sqrt(", "2 * math.sqrt(", 4.0, ["box"]),
+        (
+            "box.pxd",
+            "cdef double[3]",
+            "cdef double first\n    cdef double[3]",
+            2.0,
+            ["box", "shelf"],
+        ),
+    ],
+)
+def test_an_edit_shows_at_once_and_the_next_build_compiles_what_it_touches(
+    checkout, file, old, new, side, rebuilt
+):
+    edit(checkout / "augtrack_ros" / file, old, new)
     stale = python(checkout, "-c", REPORT)
-    assert stale.stdout == "False [3.0]\n"
-    assert "sample.py has changed since it was compiled" in stale.stderr
-    build(checkout)
+    assert stale.stdout == f"py {side}\n"
+    assert stale.stderr.count("box.py or its .pxd has changed") == 1
+    assert compiled_by(build(checkout)) == rebuilt
     fresh = python(checkout, "-c", REPORT)
-    assert (fresh.stdout, fresh.stderr) == ("True [3.0]\n", "")
+    assert (fresh.stdout, fresh.stderr) == (f"so {side}\n", "")
 
 
-def test_a_module_that_was_only_touched_is_not_built_again(checkout):
-    before = binaries(checkout), binaries(next(checkout.glob("build/temp*/optimised")))
-    (checkout / "augtrack_ros/sample.py").touch()
-    assert build(checkout).returncode == 0
-    assert (binaries(checkout), binaries(next(checkout.glob("build/temp*/optimised")))) == before
-    assert all(before)
+def test_one_missing_module_leaves_all_uncompiled(checkout):
+    next(checkout.glob("augtrack_ros/box.*.so")).unlink()
+    assert python(checkout, "-c", REPORT).stdout == "py 2.0\n"
 
 
-def test_the_checked_build_refuses_a_bad_index_and_a_removed_module_goes(checkout):
-    (checkout / "augtrack_ros/sample.py").unlink()
-    (checkout / "augtrack_ros/view.py").write_text(VIEW)
-    build(checkout, AUGTRACK_BUILD="checked")
-    assert [name.partition(".")[0] for name in binaries(checkout)] == ["view"]
-    result = python(checkout, "-c", "from augtrack_ros.view import item; item(bytearray(2), -1)")
-    assert "IndexError" in result.stderr
-    assert 'augtrack_ros/view.py", line 6' in result.stderr
+def test_every_form_of_cimport_is_followed(tmp_path):
+    texts = {
+        "top": "from a.b cimport (\n    first,\n    second,\n)\n# apart\n",
+        "first": "from .third cimport Third\n",
+        "second": "cimport a.b.top\n",
+        "third": "from libc cimport math\n",
+        "apart": "cimport first\n",
+    }
+    for name, text in texts.items():
+        (tmp_path / f"{name}.pxd").write_text(text)
+    found = cimported(tmp_path / "top.pxd", sorted(tmp_path.iterdir()))
+    assert [path.stem for path in found] == ["top", "first", "second", "third"]
+
+
+def test_a_touched_module_is_not_built_again_and_one_without_its_pxd_goes(checkout):
+    (checkout / "augtrack_ros/box.py").touch()
+    (checkout / "augtrack_ros/apart.pxd").unlink()
+    assert compiled_by(build(checkout)) == []
+    binaries = checkout.glob("augtrack_ros/*.so")
+    assert sorted(path.name.partition(".")[0] for path in binaries) == ["box", "shelf"]
+
+
+@pytest.mark.parametrize("index", [3, -1])
+def test_the_checked_build_stops_at_an_index_outside_a_c_array(built, index):
+    # The array is its object's last field, which a laxer check takes to have any length.
+    result = python(built, "-c", f"{IMPORTS}; shelf.side(box.Box(4.0), {index})")
+    assert result.returncode in (-signal.SIGILL, -signal.SIGTRAP)
+
+
+def test_the_checked_build_refuses_none_and_an_index_outside_a_list(built):
+    assert python(built, "-c", f"{IMPORTS}; print(shelf.item([1, 2], -1))").stdout == "(-1, 2)\n"
+    assert "IndexError" in python(built, "-c", f"{IMPORTS}; shelf.item([1.0], 1)").stderr
+    assert "NoneType" in python(built, "-c", f"{IMPORTS}; shelf.side(None, 0)").stderr
 
 
 def test_with_no_compiler_the_build_says_so_and_the_source_runs(checkout):
     result = python(checkout, "setup.py", "--quiet", "build", "--build-lib", "out", CC="absent")
     assert result.returncode == 0
     assert "installed uncompiled" in result.stderr
-    assert python(checkout / "out", "-c", REPORT).stdout == "False [2.0]\n"
+    assert (checkout / "out/augtrack_ros/box.pxd").exists()
+    report = python(checkout / "out", "-c", REPORT)
+    assert (report.stdout, report.stderr) == ("py 2.0\n", "")
 
 
 def test_a_module_that_does_not_compile_fails_the_build(checkout):
-    (checkout / "augtrack_ros/sample.py").write_text(SAMPLE.replace("_root(AREA)", "_root()"))
+    edit(checkout / "augtrack_ros/shelf.py", "box.side(axis)", "box.side()")
     result = build(checkout)
     assert result.returncode != 0
-    assert "Cython cannot compile augtrack_ros.sample" in result.stderr
+    assert "Cython cannot compile augtrack_ros/shelf.py" in result.stderr
