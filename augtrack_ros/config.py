@@ -6,6 +6,7 @@ import reprlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from dataclasses import fields as fields_of
+from os import PathLike
 from typing import Any
 
 from augtrack_ros.errors import ConfigError
@@ -122,6 +123,13 @@ class TrackerConfig:
         unit="s",
         limits=(1e-6, 1e9),
     )
+    coast_time: float = _parameter(
+        -1.0,
+        "How long a missed track is still published, as a prediction. Below 0, a track with a "
+        "given id is published until track_timeout, and one without for two missed frames.",
+        unit="s",
+        limits=(-1.0, 1e9),
+    )
     max_tracks: int = _parameter(
         100_000,
         "The limit on live tracks. Detections that would start more are dropped and counted.",
@@ -146,6 +154,23 @@ class TrackerConfig:
         "",
         "Track in this fixed frame, through /tf and /tf_static. Set it on a moving robot, or for "
         "sensors in different frames. Empty tracks in the input's frame.",
+    )
+    output_frame: str = _parameter(
+        "",
+        "Publish the tracks in this frame, such as base_link, while they are tracked in "
+        "target_frame. Velocities stay relative to target_frame. Empty is the frame of tracking.",
+    )
+    gnss_origin: str = _parameter(
+        "",
+        "The latitude and longitude in degrees, and the height in metres, from which GNSS fixes "
+        "are measured east, north and up, with commas between them. Empty is the first fix.",
+        listed=True,
+    )
+    follow: str = _parameter(
+        "",
+        "Pick one track as the target and stay on it: nearest, largest, or a track's id. The node "
+        "publishes it on ~/target. Empty picks none, until a point comes on ~/follow.",
+        listed=True,
     )
     input_topics: str = _parameter(
         "",
@@ -225,6 +250,20 @@ class TrackerConfig:
             check_frequency(name, value, self.sample_period)
         if len(split_names(self.input_topics)) > MAX_INPUTS:
             raise ConfigError(f"input_topics: there may be at most {MAX_INPUTS}")
+        if self.gnss_origin:
+            from augtrack_ros.geodesy import Origin  # NumPy would slow `augtrack --help`
+
+            Origin.parse(self.gnss_origin)
+
+    @classmethod
+    def load(cls, source: str | PathLike[str]) -> "TrackerConfig":
+        """The settings in a params file, or in a preset such as `camera`.
+
+        The file may be one that `ros2 param dump`, rqt or `augtrack tune` wrote.
+        """
+        from augtrack_ros.params_file import ParamsFile  # as would YAML
+
+        return cls().updated(ParamsFile(source, PARAMETERS).for_tracker())
 
     def to_parameters(self) -> dict[str, Value]:
         """Every parameter by its flat name; of `inputs` and `classes`, those that are set."""
@@ -325,6 +364,7 @@ _FIELDS = {
     "size": "The path from a detection to the size of its box.",
     "id": "The path from a detection to the id of its target.",
     "class": "The path from a detection to its class.",
+    "covariance": "The path from a detection to the covariance, or the variances, of its position.",
     "score": "The path from a detection to its score.",
     "stamp": "The path to the time of the detections, if it is not the header's.",
     "frame": "The path to the name of their frame, if it is not the header's.",

@@ -2,6 +2,7 @@
 
 import numbers
 import reprlib
+from array import array
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -22,7 +23,7 @@ class Parameter:
     slider: tuple[float, float] | None = None  # the part of `limits` that rqt offers
     choices: tuple[str, ...] = ()
     read_only: bool = False
-    listed: bool = False  # names with commas between them, which may also be given as a list
+    listed: bool = False  # words with commas between them, which may also be given as a list
 
     def check(self, name: str, value: object) -> Value:
         """Return `value` in this parameter's type, or raise a ConfigError that gives the rule."""
@@ -67,8 +68,9 @@ def _joined(value: object) -> str | None:
     if isinstance(value, str):
         is_list = value.startswith("[") and value.endswith("]")  # as on a command line
         return ",".join(n.strip(" '\"") for n in value[1:-1].split(",")) if is_list else value
-    names = value if isinstance(value, list | tuple) else [value]
-    return ",".join(map(str, names)) if all(type(name) in (str, int) for name in names) else None
+    names = value if isinstance(value, list | tuple | array) else [value]
+    is_plain = all(isinstance(n, str | numbers.Real) and not isinstance(n, bool) for n in names)
+    return ",".join(map(str, names)) if is_plain else None
 
 
 def flatten(values: Mapping[Any, Any], prefix: str = "") -> dict[str, Any]:

@@ -59,6 +59,10 @@
     # five frames are allowed. [s]
     track_timeout: 2.0
 
+    # How long a missed track is still published, as a prediction. Below 0, a track with a given id
+    # is published until track_timeout, and one without for two missed frames. [s]
+    coast_time: -1.0
+
     # The limit on live tracks. Detections that would start more are dropped and counted.
     max_tracks: 100000
 
@@ -71,6 +75,18 @@
     # Track in this fixed frame, through /tf and /tf_static. Set it on a moving robot, or for
     # sensors in different frames. Empty tracks in the input's frame.
     target_frame: ''
+
+    # Publish the tracks in this frame, such as base_link, while they are tracked in target_frame.
+    # Velocities stay relative to target_frame. Empty is the frame of tracking.
+    output_frame: ''
+
+    # The latitude and longitude in degrees, and the height in metres, from which GNSS fixes are
+    # measured east, north and up, with commas between them. Empty is the first fix.
+    gnss_origin: ''
+
+    # Pick one track as the target and stay on it: nearest, largest, or a track's id. The node
+    # publishes it on ~/target. Empty picks none, until a point comes on ~/follow.
+    follow: ''
 
     # Several topics to track together, with commas between them; empty is detections.
     input_topics: ''
@@ -121,6 +137,7 @@
     fields.size: ''
     fields.id: ''
     fields.class: ''
+    fields.covariance: ''
     fields.score: ''
     fields.stamp: ''
     fields.frame: ''

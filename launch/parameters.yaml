@@ -35,6 +35,9 @@ confirm_hits: Detections before a track without a given id is published. More hi
   and new tracks appear later. Unless given, the params file's, or 3.
 track_timeout: How long a track lives without a detection. On a stream so slow that this is under
   two frames, five frames are allowed. In s. Unless given, the params file's, or 2.0.
+coast_time: How long a missed track is still published, as a prediction. Below 0, a track with
+  a given id is published until track_timeout, and one without for two missed frames. In s. Unless
+  given, the params file's, or -1.0.
 max_tracks: The limit on live tracks. Detections that would start more are dropped and counted.
   Unless given, the params file's, or 100000.
 min_score: Detections that score below this are ignored; 0 keeps all. Unless given, the params
@@ -47,6 +50,15 @@ auto_tune: Each track chooses its own smoothing as it goes. Giving any of the or
 target_frame: Track in this fixed frame, through /tf and /tf_static. Set it on a moving robot,
   or for sensors in different frames. Empty tracks in the input's frame. Unless given, the params
   file's, or ''.
+output_frame: Publish the tracks in this frame, such as base_link, while they are tracked in target_frame.
+  Velocities stay relative to target_frame. Empty is the frame of tracking. Unless given, the
+  params file's, or ''.
+gnss_origin: The latitude and longitude in degrees, and the height in metres, from which GNSS
+  fixes are measured east, north and up, with commas between them. Empty is the first fix. Unless
+  given, the params file's, or ''.
+follow: 'Pick one track as the target and stay on it: nearest, largest, or a track''s id. The
+  node publishes it on ~/target. Empty picks none, until a point comes on ~/follow. Unless given,
+  the params file''s, or ''''.'
 input_topics: Several topics to track together, with commas between them; empty is detections.
   Unless given, the params file's, or ''.
 input_delay: How much later than it measures a sensor stamps its detections. In s. Unless given,
@@ -98,6 +110,8 @@ fields.size: The path from a detection to the size of its box. Unless given, the
 fields.id: The path from a detection to the id of its target. Unless given, the params file's,
   or ''.
 fields.class: The path from a detection to its class. Unless given, the params file's, or ''.
+fields.covariance: The path from a detection to the covariance, or the variances, of its position.
+  Unless given, the params file's, or ''.
 fields.score: The path from a detection to its score. Unless given, the params file's, or ''.
 fields.stamp: The path to the time of the detections, if it is not the header's. Unless given,
   the params file's, or ''.
@@ -109,6 +123,7 @@ fields.class_names: Names for the class numbers from 0, with commas between them
   the params file's, or ''.
 inputs.<n>.<name>: A value for it alone. <name> is one of input_type, position_source, min_score,
   association, input_delay, fields.items, fields.position, fields.orientation, fields.size, fields.id,
-  fields.class, fields.score, fields.stamp, fields.frame, fields.keep, fields.class_names, starts_tracks.
+  fields.class, fields.covariance, fields.score, fields.stamp, fields.frame, fields.keep, fields.class_names,
+  starts_tracks.
 classes.<class>.<name>: A value for it alone. <name> is one of target_order, turn_rate, jitter_order,
   pole, notch_frequency, start, auto_tune, min_score, track_timeout, ignore.

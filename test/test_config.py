@@ -4,6 +4,7 @@ import dataclasses
 import pytest
 
 from augtrack_ros import ConfigError, TrackerConfig
+from augtrack_ros.geodesy import Origin
 
 
 def test_numbers_are_accepted_as_meant():
@@ -30,6 +31,7 @@ def test_numbers_are_accepted_as_meant():
         ({"lag": 2.5}, "lag: 2.5 is not valid; it must be a whole number"),
         ({"lag": 10**400}, "must be a whole number from -1000 to 1000"),
         ({"start": "now"}, "start: 'now' is not valid; it must be one of fit, rest"),
+        ({"gnss_origin": "91, 0, 0"}, "is not a latitude from -90 to 90"),
         ({"auto_tune": 2}, "must be true or false"),
         ({"axes.z.turn_rate": 79, "sample_period": 0.04}, "axes.z.turn_rate: 79.0 is at or above"),
         ({"notch_frequency": 12.5, "sample_period": 0.04}, "must be below 12.5 Hz"),
@@ -116,3 +118,19 @@ def test_a_class_s_or_an_axis_s_design_does_not_follow_what_auto_tune_shows():
 def test_a_wrong_name_in_a_group_is_refused(name, message):
     with pytest.raises(ConfigError, match=message):
         TrackerConfig().updated({name: 1})
+
+
+def test_a_config_loads_from_a_file_or_a_preset(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    dump = tmp_path / "dump.yaml"
+    dump.write_text("/a/b: {ros__parameters: {follow: 7, axes: {z: {pole: .9}}}}")
+    expected = TrackerConfig(follow="7", axes={"z": {"pole": 0.9}})
+    assert TrackerConfig.load(dump) == TrackerConfig.load("dump.yaml") == expected
+    assert TrackerConfig.load("camera") == TrackerConfig(min_score=0.5)
+    with pytest.raises(ConfigError, match="the presets are camera.yaml"):
+        TrackerConfig.load("kamera")
+
+
+@pytest.mark.parametrize("given", ["48.5, -11, 520", "[48.5, -11, 520]", [48.5, -11, 520.0]])
+def test_a_gnss_origin_is_text_or_a_list(given):
+    assert Origin.parse(TrackerConfig(gnss_origin=given).gnss_origin) == Origin(48.5, -11, 520)

@@ -13,7 +13,6 @@ from typing import Any
 from augtrack_ros.config import (
     DESIGN_SETTINGS,
     PARAMETERS,
-    SHARED_PARAMETERS,
     TrackerConfig,
     Value,
     parameter_row,
@@ -72,8 +71,8 @@ class Edits:
 
 
 def with_removals(request: Mapping[str, Any], config: TrackerConfig) -> dict[str, Any]:
-    """A request for every shared parameter is a whole file: what it leaves out is taken away."""
-    if any(name not in request for name, row in SHARED_PARAMETERS.items() if not row.read_only):
+    """A request for the whole design is a whole file: the groups that it lacks are taken away."""
+    if not request.keys() >= _DESIGN:
         return dict(request)
     own = config.to_parameters().keys() - PARAMETERS.keys()
     return {name: None for name in own if not parameter_row(name).read_only} | dict(request)

@@ -7,7 +7,6 @@ from typing import Any
 from rclpy.node import Node
 from rclpy.qos import ReliabilityPolicy
 
-from augtrack_ros.files.params import NODE_NAME
 from augtrack_ros.messages.decoder import Decoder, owned_frames
 from augtrack_ros.messages.outputs import (
     Markers,
@@ -21,6 +20,7 @@ from augtrack_ros.messages.tf import frame_name
 from augtrack_ros.node.polling import NO_PUBLISHER_EVENTS
 from augtrack_ros.node.qos import QosOverrides
 from augtrack_ros.node.wire import Wire
+from augtrack_ros.params_file import NODE_NAME
 from augtrack_ros.tracking.frame import Tracks
 
 TF_TYPE = "tf2_msgs/msg/TFMessage"

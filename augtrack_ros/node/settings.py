@@ -7,14 +7,10 @@ a misspelt name or a section that misses its node.
 from collections.abc import Sequence
 from typing import Any
 
+from augtrack_ros.config import PARAMETERS
 from augtrack_ros.errors import ConfigError
-from augtrack_ros.files.params import (
-    overlay,
-    parse_assignments,
-    read_node_params,
-    read_ros_params,
-    warn_of_unused_design,
-)
+from augtrack_ros.files.params import overlay, parse_assignments, warn_of_unused_design
+from augtrack_ros.params_file import ParamsFile
 
 _FILE_FLAG = "--params-file"
 # The launch file's own arguments, and what does their job for the node.
@@ -49,11 +45,14 @@ class Settings:
 
     def values(self, node: str) -> dict[str, Any]:
         """The parameters for the node with this full name, not yet checked."""
-        values = {} if self._config_file is None else read_node_params(self._config_file, node)
+        values = {}
+        if self._config_file is not None:
+            values = ParamsFile(self._config_file, PARAMETERS).for_node(node)
         flags: dict[str, Any] = {}  # since the last file; they speak together, in any order
         for flag, operand in self._ros_parameters:
             if flag == _FILE_FLAG:
-                values, flags = overlay(overlay(values, flags), read_ros_params(operand, node)), {}
+                from_file = ParamsFile(operand, PARAMETERS).by_rule_of_ros(node)
+                values, flags = overlay(overlay(values, flags), from_file), {}
                 continue
             ((target, value),) = parse_assignments([operand]).items()
             addressee, _, name = target.rpartition(":")  # ROS allows node:name:=value

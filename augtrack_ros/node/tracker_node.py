@@ -20,7 +20,6 @@ from std_srvs.srv import Trigger
 
 from augtrack_ros import config as table
 from augtrack_ros.errors import ConfigError, InputError
-from augtrack_ros.files.params import NODE_NAME, owned_by_ros
 from augtrack_ros.node.designer import Designer, requested_changes
 from augtrack_ros.node.edits import Edits, with_removals
 from augtrack_ros.node.inputs import check_inputs
@@ -31,6 +30,7 @@ from augtrack_ros.node.qos import QosOverrides
 from augtrack_ros.node.session import log_through
 from augtrack_ros.node.settings import Settings
 from augtrack_ros.node.stream import Stream
+from augtrack_ros.params_file import NODE_NAME, owned_by_ros
 
 _SIM_TIME = "use_sim_time"
 

@@ -3,10 +3,19 @@
 import pytest
 import yaml
 
-from augtrack_ros.config import TrackerConfig
+from augtrack_ros.config import PARAMETERS, TrackerConfig
 from augtrack_ros.errors import ConfigError
-from augtrack_ros.files.params import format_params, read_node_params, read_params, read_ros_params
+from augtrack_ros.files.params import format_params, read_params
 from augtrack_ros.node.settings import Settings
+from augtrack_ros.params_file import ParamsFile
+
+
+def read_node_params(path, node):
+    return ParamsFile(path, PARAMETERS).for_node(node)
+
+
+def read_ros_params(path, node):
+    return ParamsFile(path, PARAMETERS).by_rule_of_ros(node)
 
 
 def section(key, **values):
@@ -127,3 +136,17 @@ def test_a_pole_that_auto_tune_overrules_is_a_warning(write, caplog):
     Settings(write("{auto_tune: true, pole: 0.9, axes.z.pole: 0.5}"), [], []).values("/tracker")
     assert "pole: 0.9" in caplog.text
     assert "axes.z" not in caplog.text  # an axis does get its own
+
+
+def test_text_that_is_written_is_still_text_when_ros_reads_it(write):
+    rclpy = pytest.importorskip("rclpy", reason="this needs ROS 2")
+    from augtrack_ros.node.session import ros_node
+
+    texts = ["y", "N", "1e5", "nan", "-inf", "0x1p3", "017", "7", "", "it's", "a: b", "größe"]
+    values = {f"text{n}": text for n, text in enumerate(texts)} | {"sample_period": 1e-5, "lag": 1}
+    options = {"automatically_declare_parameters_from_overrides": True}
+    with ros_node(
+        lambda context: rclpy.create_node("reader", context=context, **options),
+        ["--ros-args", "--params-file", write(format_params(values))],
+    ) as node:
+        assert {name: node.get_parameter(name).value for name in values} == values
