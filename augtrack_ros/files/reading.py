@@ -11,8 +11,8 @@ from augtrack_ros.config import TrackerConfig
 from augtrack_ros.errors import InputError
 from augtrack_ros.files.ids import as_one_track_if_lone, with_only
 from augtrack_ros.files.source import Progress, ReadOptions, Source, naming
-from augtrack_ros.messages import lookup
-from augtrack_ros.messages.definitions import Definitions
+from augtrack_ros.messages.schema import lookup
+from augtrack_ros.messages.schema.definitions import Definitions
 
 if TYPE_CHECKING:
     from augtrack_ros.files.bags.storage import Bag

@@ -6,10 +6,13 @@ from typing import Any, Protocol
 
 from augtrack_ros.config import TrackerConfig
 from augtrack_ros.errors import ConfigError
-from augtrack_ros.messages import generic, geometry
-from augtrack_ros.messages.cdr import MessageError
-from augtrack_ros.messages.cloud import PointCloud
-from augtrack_ros.messages.definitions import (
+from augtrack_ros.messages.cdr import dicts
+from augtrack_ros.messages.cdr.stream import MessageError
+from augtrack_ros.messages.fields.lists import Lists
+from augtrack_ros.messages.fields.mapped import Mapped, Recipe, Source
+from augtrack_ros.messages.fields.suggestion import suggest
+from augtrack_ros.messages.fields.syntax import FieldError
+from augtrack_ros.messages.schema.definitions import (
     BEFORE_HUMBLE,
     DEFINITIONS,
     Definitions,
@@ -17,14 +20,12 @@ from augtrack_ros.messages.definitions import (
     long_name,
     short_name,
 )
-from augtrack_ros.messages.known import KNOWN, known_fields
-from augtrack_ros.messages.lists import Lists
-from augtrack_ros.messages.mapped import Mapped, Recipe, Source
-from augtrack_ros.messages.markers_in import MarkerInput
-from augtrack_ros.messages.suggestion import suggest
-from augtrack_ros.messages.syntax import FieldError
-from augtrack_ros.messages.tf import Transforms
-from augtrack_ros.messages.vision import Vision
+from augtrack_ros.messages.types import odometry
+from augtrack_ros.messages.types.cloud import PointCloud
+from augtrack_ros.messages.types.known import KNOWN, known_fields
+from augtrack_ros.messages.types.markers import MarkerInput
+from augtrack_ros.messages.types.tf import Transforms
+from augtrack_ros.messages.types.vision import Vision
 from augtrack_ros.tracking.frame import Frame, Tracks
 
 MAX_FRAME_ID_LENGTH = 1024  # outputs repeat it for each track
@@ -37,8 +38,8 @@ _CODECS: dict[str, type[Mapped]] = {
     "vision_msgs/Detection2DArray": Vision,
     "vision_msgs/Detection3DArray": Vision,
     "ultralytics_ros/YoloResult": Vision,
-    "geometry_msgs/PoseWithCovarianceStamped": geometry.PoseWithCovariance,
-    "nav_msgs/Odometry": geometry.Odometry,
+    "geometry_msgs/PoseWithCovarianceStamped": odometry.PoseWithCovariance,
+    "nav_msgs/Odometry": odometry.Odometry,
     _MARKER: MarkerInput,
     "visualization_msgs/MarkerArray": MarkerInput,
     "tf2_msgs/TFMessage": Transforms,
@@ -117,7 +118,7 @@ class Decoder:
 
         It is None for a TFMessage with no transform that counts.
         """
-        data = generic.little_endian(self._recipe.kind, data, self.definitions)
+        data = dicts.little_endian(self._recipe.kind, data, self.definitions)
         try:
             frame = self._codec.decode(data)
         except MessageError:

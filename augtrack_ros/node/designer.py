@@ -11,7 +11,7 @@ from rclpy.parameter import Parameter
 from augtrack_ros.config import TrackerConfig, parameter_row
 from augtrack_ros.design.report import Report, design_report
 from augtrack_ros.errors import ConfigError, InputError
-from augtrack_ros.messages.lookup import message_class
+from augtrack_ros.messages.schema.lookup import message_class
 from augtrack_ros.node.outputs import TF_TYPE
 from augtrack_ros.node.pipeline import Pipeline
 from augtrack_ros.node.stream import Stream

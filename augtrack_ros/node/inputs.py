@@ -9,7 +9,7 @@ from rclpy.subscription import Subscription
 
 from augtrack_ros.config import TrackerConfig, split_names
 from augtrack_ros.errors import ConfigError
-from augtrack_ros.messages.cdr import MessageError
+from augtrack_ros.messages.cdr.stream import MessageError
 from augtrack_ros.node.drops import Drops
 from augtrack_ros.node.listener import Listener
 from augtrack_ros.node.polling import PolledClock

@@ -6,9 +6,9 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy
 from rclpy.subscription import Subscription
 
-from augtrack_ros.messages.cdr import MessageError
-from augtrack_ros.messages.lookup import message_class
-from augtrack_ros.messages.tf import read_transforms
+from augtrack_ros.messages.cdr.stream import MessageError
+from augtrack_ros.messages.schema.lookup import message_class
+from augtrack_ros.messages.types.tf import read_transforms
 from augtrack_ros.node.drops import Drops
 from augtrack_ros.node.outputs import TF_TYPE
 from augtrack_ros.node.polling import subscribe, take

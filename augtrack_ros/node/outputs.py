@@ -8,7 +8,7 @@ from rclpy.node import Node
 from rclpy.qos import ReliabilityPolicy
 
 from augtrack_ros.messages.decoder import Decoder, owned_frames
-from augtrack_ros.messages.outputs import (
+from augtrack_ros.messages.outputs.encoders import (
     Markers,
     encode_cloud,
     encode_odometry,
@@ -16,7 +16,7 @@ from augtrack_ros.messages.outputs import (
     encode_tf,
     encode_tracks,
 )
-from augtrack_ros.messages.tf import frame_name
+from augtrack_ros.messages.types.tf import frame_name
 from augtrack_ros.node.polling import NO_PUBLISHER_EVENTS
 from augtrack_ros.node.qos import QosOverrides
 from augtrack_ros.node.wire import Wire

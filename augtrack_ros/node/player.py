@@ -12,8 +12,8 @@ from rclpy.qos import DurabilityPolicy
 
 from augtrack_ros.files.as_messages import CLOUD_TYPE, plainest_type
 from augtrack_ros.messages.decoder import full_type_name
-from augtrack_ros.messages.outputs import encode_detections
-from augtrack_ros.messages.tf import encode_transforms
+from augtrack_ros.messages.outputs.encoders import encode_detections
+from augtrack_ros.messages.types.tf import encode_transforms
 from augtrack_ros.node.outputs import TF_TYPE, Outlet
 from augtrack_ros.node.qos import QosOverrides
 from augtrack_ros.node.source import TOPIC

@@ -11,7 +11,7 @@ from rclpy.subscription import Subscription
 from augtrack_ros.config import TrackerConfig
 from augtrack_ros.errors import InputError
 from augtrack_ros.messages.decoder import Decoder, full_type_name, is_known
-from augtrack_ros.messages.lookup import installed, message_class
+from augtrack_ros.messages.schema.lookup import installed, message_class
 from augtrack_ros.node.backlog import DEPTH, Backlog
 from augtrack_ros.node.drops import Drops
 from augtrack_ros.node.polling import subscribe

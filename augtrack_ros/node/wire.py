@@ -7,9 +7,9 @@ serialising and fields are copied by name, so that each type still has one encod
 import array
 from typing import Any
 
-from augtrack_ros.messages import generic
-from augtrack_ros.messages.definitions import DEFINITIONS, short_name, split_array
-from augtrack_ros.messages.lookup import installed, message_class
+from augtrack_ros.messages.cdr import dicts
+from augtrack_ros.messages.schema.definitions import DEFINITIONS, short_name, split_array
+from augtrack_ros.messages.schema.lookup import installed, message_class
 
 # What vision_msgs called these fields before version 4.
 _FORMER_NAMES = {"id": "tracking_id", "class_id": "id"}
@@ -30,7 +30,7 @@ class Wire:
         """What to hand to `publish` for the bytes that an encoder wrote."""
         if self._raw:
             return data
-        return _fill(self.message_class(), generic.loads(self._kind, data))
+        return _fill(self.message_class(), dicts.loads(self._kind, data))
 
 
 def _installed_name(message: Any, name: str) -> str | None:

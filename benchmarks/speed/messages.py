@@ -6,9 +6,9 @@ from statistics import median
 import numpy as np
 
 from augtrack_ros import TrackerConfig
-from augtrack_ros.messages import generic
+from augtrack_ros.messages.cdr import dicts
 from augtrack_ros.messages.decoder import Decoder
-from augtrack_ros.messages.definitions import DEFINITIONS
+from augtrack_ros.messages.schema.definitions import DEFINITIONS
 from benchmarks.speed.results import Result, cost
 from benchmarks.speed.scene import Scene
 
@@ -62,7 +62,7 @@ def yolo_beside_vision(effort: float) -> list[Result]:
     readers = []
     for kind, detections in ((_VISION, vision), (_YOLO, plain), (_YOLO, masked)):
         message = {"header": {"stamp": {"sec": 1}, "frame_id": "camera"}, "detections": detections}
-        data = generic.dumps(kind, message, _DEFINITIONS)
+        data = dicts.dumps(kind, message, _DEFINITIONS)
         decode = Decoder(kind, TrackerConfig(), _DEFINITIONS).decode
         np.testing.assert_array_equal(decode(data).positions, positions)
         readers.append((decode, data, []))

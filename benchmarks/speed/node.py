@@ -11,9 +11,9 @@ from pathlib import Path
 import numpy as np
 
 from augtrack_ros import TrackerConfig
-from augtrack_ros.messages import generic
+from augtrack_ros.messages.cdr import dicts
 from augtrack_ros.messages.decoder import Decoder
-from augtrack_ros.messages.outputs import encode_detections
+from augtrack_ros.messages.outputs.encoders import encode_detections
 from augtrack_ros.tracking.frame import NANOSECONDS, Frame
 from benchmarks.speed.engine import SETTLING_FRAMES
 from benchmarks.speed.link import PEER, TRACKER, Link, beside_tracker, peer_node
@@ -64,7 +64,7 @@ def detections_beside_filterpy(effort: float) -> list[Result]:
         links = [Link(node, name, DETECTIONS, "tracks", TRACKS) for name in (TRACKER, PEER)]
         ours, theirs = _take_turns(links, DETECTIONS, scene, (20, 3), effort)
     for link in links:
-        output = generic.loads("sensor_msgs/MultiDOFJointState", link.last_output)
+        output = dicts.loads("sensor_msgs/MultiDOFJointState", link.last_output)
         places = [transform["translation"] for transform in output["transforms"]]
         scene.check(max(link.heard) / NANOSECONDS, np.array([[p["x"], p["y"]] for p in places]))
     work = "the node: Detection2DArray of 1,000 in, `~/tracks` out"

@@ -7,8 +7,8 @@ import pytest
 
 from augtrack_ros.errors import InputError
 from augtrack_ros.files.source import ReadOptions
-from augtrack_ros.messages import generic
-from augtrack_ros.messages.definitions import DEFINITIONS, NUMBERS, short_name, split_array
+from augtrack_ros.messages.cdr import dicts
+from augtrack_ros.messages.schema.definitions import DEFINITIONS, NUMBERS, short_name, split_array
 from test.files.driving import TIMES, pose, seen
 from test.files.rows import read_source
 
@@ -60,7 +60,7 @@ def content(type_name, seconds, x, child="robot", parent="map"):
 
 
 def filled(kind, given):
-    """A ROS 2 message for `generic.dumps`, with zeros for what is not given."""
+    """A ROS 2 message for `dicts.dumps`, with zeros for what is not given."""
     if kind in NUMBERS or kind == "string":
         return given or ("" if kind == "string" else 0)
     element, length = split_array(kind)
@@ -119,7 +119,7 @@ def write_bag(path, messages, storage="MCAP", compression=None, definitions=None
             if isinstance(data, dict) and storage == "ROS1":
                 data = noetic().serialize_ros1(built(noetic(), kind, data), kind)
             elif isinstance(data, dict):
-                data = generic.dumps(short_name(kind), filled(short_name(kind), data))
+                data = dicts.dumps(short_name(kind), filled(short_name(kind), data))
             writer.write(connections[topic], round((time or [100 + number])[0] * 10**9), data)
     return path
 

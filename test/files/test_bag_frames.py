@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from augtrack_ros.messages.cdr import Writer
+from augtrack_ros.messages.cdr.stream import Writer
 from test.files.bags import START, TF, detections, in_order, link, motion, mounts, walk
 from test.files.driving import POST, TIMES, table
 

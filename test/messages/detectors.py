@@ -6,9 +6,9 @@ Where a package is installed, its own definition and rclpy's serialiser are used
 from math import cos, pi, sin
 
 from augtrack_ros.errors import InputError
-from augtrack_ros.messages import generic
-from augtrack_ros.messages.definitions import DEFINITIONS
-from augtrack_ros.messages.lookup import installed
+from augtrack_ros.messages.cdr import dicts
+from augtrack_ros.messages.schema.definitions import DEFINITIONS
+from augtrack_ros.messages.schema.lookup import installed
 from test.messages.support import STAMP, nested, parse, serialise
 
 NAN = float("nan")
@@ -61,7 +61,7 @@ class Detector:
         rows = self.rows if rows is None else rows
         listed = {self.items: list(map(nested, rows))} if self.items else rows[0]
         return self.as_sent(
-            generic.dumps(self.kind, nested(self._outside | listed), self.definitions)
+            dicts.dumps(self.kind, nested(self._outside | listed), self.definitions)
         )
 
     def as_sent(self, data):

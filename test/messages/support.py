@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from augtrack_ros.config import TrackerConfig
 from augtrack_ros.messages.decoder import Decoder
-from augtrack_ros.messages.definitions import DEFINITIONS, long_name
-from augtrack_ros.messages.known import KNOWN
+from augtrack_ros.messages.schema.definitions import DEFINITIONS, long_name
+from augtrack_ros.messages.types.known import KNOWN
 from augtrack_ros.tracking.frame import Frame, Tracks
 
 STAMP = 1_700_000_000_123_456_789

@@ -9,11 +9,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from augtrack_ros.errors import InputError
-from augtrack_ros.messages import generic
-from augtrack_ros.messages.cdr import MessageError
-from augtrack_ros.messages.definitions import BEFORE_HUMBLE, DEFINITIONS, short_name
-from augtrack_ros.messages.outputs import Markers, encode_detections, encode_tf
-from augtrack_ros.messages.tf import read_transforms
+from augtrack_ros.messages.cdr import dicts
+from augtrack_ros.messages.cdr.stream import MessageError
+from augtrack_ros.messages.outputs.encoders import Markers, encode_detections, encode_tf
+from augtrack_ros.messages.schema.definitions import BEFORE_HUMBLE, DEFINITIONS, short_name
+from augtrack_ros.messages.types.tf import read_transforms
 from augtrack_ros.tracking.frame import Frame
 from test.messages.support import STAMP, STANDARD_TYPES, decode, make_tracks
 
@@ -31,8 +31,8 @@ def example(type_name):
     if "Marker" not in type_name:
         return encode_tf(tracks, set())
     data = Markers().encode(tracks)
-    first = generic.loads(short_name(MARKERS), data)["markers"][0]
-    return data if many else generic.dumps(short_name(type_name), first)
+    first = dicts.loads(short_name(MARKERS), data)["markers"][0]
+    return data if many else dicts.dumps(short_name(type_name), first)
 
 
 def rosbags_store(distribution="ROS2_HUMBLE"):
@@ -84,7 +84,7 @@ def test_damage_is_refused_or_read_as_a_plain_parser_would(type_name, choices):
     except MessageError:
         return
     kind = short_name(type_name)
-    assert_same(frame, decode(type_name, generic.dumps(kind, generic.loads(kind, bytes(data)))))
+    assert_same(frame, decode(type_name, dicts.dumps(kind, dicts.loads(kind, bytes(data)))))
 
 
 @pytest.mark.parametrize("type_name", [FLAT, "vision_msgs/msg/Detection3DArray"])
@@ -122,7 +122,7 @@ def test_markers_from_before_humble_give_the_same_frame():
         return store.types[kind.replace("/", "/msg/")](**fields)
 
     data, kind = example(MARKERS), short_name(MARKERS)
-    older = bytes(store.serialize_cdr(build(kind, generic.loads(kind, data)), MARKERS))
+    older = bytes(store.serialize_cdr(build(kind, dicts.loads(kind, data)), MARKERS))
     assert len(older) < len(data)
     assert_same(decode(MARKERS, older), decode(MARKERS, data))
 

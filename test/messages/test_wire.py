@@ -1,9 +1,9 @@
 import pytest
 
 from augtrack_ros.errors import InputError
-from augtrack_ros.messages import generic
-from augtrack_ros.messages.definitions import DEFINITIONS, short_name
-from augtrack_ros.messages.lookup import installed
+from augtrack_ros.messages.cdr import dicts
+from augtrack_ros.messages.schema.definitions import DEFINITIONS, short_name
+from augtrack_ros.messages.schema.lookup import installed
 from augtrack_ros.node.wire import Wire
 from test.messages.support import STANDARD_TYPES, get, parse, ros
 from test.messages.test_inputs import example
@@ -32,7 +32,7 @@ def test_copying_by_name_agrees_with_rclpy(type_name):
 def test_a_nested_definition_in_another_order_falls_back_and_keeps_each_value(monkeypatch):
     ros(POSE)
     monkeypatch.setitem(DEFINITIONS, "geometry_msgs/Point", dict.fromkeys("zyx", "double"))
-    data = generic.dumps(short_name(POSE), {"pose": {"position": {"x": 1, "y": 2, "z": 3}}})
+    data = dicts.dumps(short_name(POSE), {"pose": {"position": {"x": 1, "y": 2, "z": 3}}})
     assert get(parse(POSE, data).pose.position) == [3, 2, 1]
     assert get(Wire(POSE).outgoing(data).pose.position) == [1, 2, 3]
 

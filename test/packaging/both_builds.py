@@ -8,7 +8,7 @@ import numpy as np
 
 from augtrack_ros import Tracker, TrackerConfig
 from augtrack_ros.messages.decoder import Decoder
-from augtrack_ros.messages.outputs import encode_detections
+from augtrack_ros.messages.outputs.encoders import encode_detections
 from augtrack_ros.tracking.frame import Frame
 
 FRAMES, TARGETS, PERIOD = 70, 5, 0.04

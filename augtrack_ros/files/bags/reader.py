@@ -13,9 +13,9 @@ from augtrack_ros.files.bags.storage import Bag, Topic
 from augtrack_ros.files.bags.topics import TF_TYPE, make_decoder
 from augtrack_ros.files.source import Progress, Source, listing
 from augtrack_ros.files.timebase import TimeBase
-from augtrack_ros.messages.cdr import MessageError
-from augtrack_ros.messages.definitions import Definitions
-from augtrack_ros.messages.tf import read_transforms
+from augtrack_ros.messages.cdr.stream import MessageError
+from augtrack_ros.messages.schema.definitions import Definitions
+from augtrack_ros.messages.types.tf import read_transforms
 from augtrack_ros.tracking.frame import Frame
 from augtrack_ros.tracking.recording import Recording
 

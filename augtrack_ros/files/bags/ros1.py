@@ -6,8 +6,8 @@ from collections.abc import Callable
 from rosbags.serde import SerdeError
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
-from augtrack_ros.messages import lookup
-from augtrack_ros.messages.cdr import MessageError
+from augtrack_ros.messages.cdr.stream import MessageError
+from augtrack_ros.messages.schema import lookup
 
 HEADER = "std_msgs/Header"
 

@@ -15,7 +15,7 @@ from rosbags import rosbag1
 from augtrack_ros.files.bags.compression import MAX_CHUNK_BYTES, BrokenData, at_most, decompressed
 from augtrack_ros.files.bags.mapped import written_bytes
 from augtrack_ros.files.bags.part import Channel, Part, Record
-from augtrack_ros.messages.definitions import long_name
+from augtrack_ros.messages.schema.definitions import long_name
 
 _MAGIC = b"#ROSBAG V2.0\n"
 _LENGTH = struct.Struct("<I")

@@ -18,7 +18,7 @@ from augtrack_ros.files.bags.part import Part
 from augtrack_ros.files.bags.ros1_file import open_ros1
 from augtrack_ros.files.bags.series import find_files
 from augtrack_ros.files.bags.sqlite_file import SqliteFile
-from augtrack_ros.messages.cdr import MessageError
+from augtrack_ros.messages.cdr.stream import MessageError
 
 MAX_MESSAGE_BYTES = 2**30  # once it is decompressed
 _BLOCK_BYTES = 1 << 20

@@ -8,9 +8,9 @@ from augtrack_ros.errors import InputError
 from augtrack_ros.files.bags import ros1
 from augtrack_ros.files.bags.storage import Topic
 from augtrack_ros.files.source import listing
-from augtrack_ros.messages import lookup
 from augtrack_ros.messages.decoder import Decoder, is_known
-from augtrack_ros.messages.definitions import DEFINITIONS, Definitions, MissingDefinition
+from augtrack_ros.messages.schema import lookup
+from augtrack_ros.messages.schema.definitions import DEFINITIONS, Definitions, MissingDefinition
 
 TF_TYPE = "tf2_msgs/msg/TFMessage"
 POSE_TYPES = (

@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterator
 
 from augtrack_ros.files.bags.storage import Bag, Topic
 from augtrack_ros.files.bags.topics import is_static, transform_topics
-from augtrack_ros.messages.cdr import MessageError
-from augtrack_ros.messages.tf import read_transforms
+from augtrack_ros.messages.cdr.stream import MessageError
+from augtrack_ros.messages.types.tf import read_transforms
 from augtrack_ros.tracking.frame import MAX_STAMP
 from augtrack_ros.tracking.frames.recorded import Link, Transforms
 

@@ -11,10 +11,10 @@ from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from augtrack_ros.config import TrackerConfig
 from augtrack_ros.files.as_messages import plainest_type
-from augtrack_ros.messages import lookup
 from augtrack_ros.messages.decoder import Decoder
-from augtrack_ros.messages.definitions import DEFINITIONS, Definitions
-from augtrack_ros.messages.outputs import Markers, encode_tracks
+from augtrack_ros.messages.outputs.encoders import Markers, encode_tracks
+from augtrack_ros.messages.schema import lookup
+from augtrack_ros.messages.schema.definitions import DEFINITIONS, Definitions
 from augtrack_ros.params_file import NODE_NAME
 from augtrack_ros.tracking.frame import Tracks
 from augtrack_ros.tracking.recording import Recording

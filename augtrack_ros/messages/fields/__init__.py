@@ -1,0 +1,1 @@
+"""Any type as detections, by the paths that the `fields.*` parameters give."""

@@ -1,0 +1,1 @@
+"""Tracks as the messages that the node publishes."""

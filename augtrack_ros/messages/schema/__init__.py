@@ -1,0 +1,1 @@
+"""Which fields a message type has, and where that is found."""
