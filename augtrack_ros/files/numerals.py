@@ -1,23 +1,25 @@
 """Rows of numbers as text. Python takes longer to print a track's numbers than to filter them."""
 
-from math import fabs, floor, isnan, log10
+import math
 
-import cython
 import numpy as np
 
-DIGITS = cython.declare(cython.int, 14)  # which keep a tenth of a micrometre in UTM
-LONGEST = cython.declare(cython.int, 22)  # bytes of a number, with its separator
-LEAST_PLAIN = cython.declare(cython.int, -4)  # the power of ten below which an exponent is written
-MOST_POWER = cython.declare(cython.int, 99)  # Python prints what is further from 1
+from augtrack_ros.messages.cdr import scalars
 
-ZERO = cython.declare(cython.int, ord("0"))
-POINT = cython.declare(cython.int, ord("."))
-MINUS = cython.declare(cython.int, ord("-"))
-PLUS = cython.declare(cython.int, ord("+"))
-EXPONENT = cython.declare(cython.int, ord("e"))
-NEWLINE = cython.declare(cython.int, ord("\n"))
+DIGITS = 14  # which keep a tenth of a micrometre in UTM
+LONGEST = 22  # bytes of a number, with its separator
+LEAST_PLAIN = -4  # the power of ten below which an exponent is written
+MOST_POWER = 99  # Python prints what is further from 1
 
-_SCALES = np.array([float(f"1e{DIGITS - 1 - p}") for p in range(-MOST_POWER, MOST_POWER + 1)])
+ZERO = ord("0")
+POINT = ord(".")
+MINUS = ord("-")
+PLUS = ord("+")
+EXPONENT = ord("e")
+NEWLINE = ord("\n")
+
+_POWERS = range(-MOST_POWER, MOST_POWER + 1)
+_SCALES = np.array([float(f"1e{DIGITS - 1 - p}") for p in _POWERS], "<f8")
 
 
 def spell_rows(values: np.ndarray, separator: str) -> list[str]:
@@ -27,62 +29,56 @@ def spell_rows(values: np.ndarray, separator: str) -> list[str]:
     ['0.33333333333333,-2', ',1e-07']
     """
     page = _Page(values.size)
-    page.fill(np.array(values, float, order="C"), ord(separator))
+    rows, columns = values.shape
+    page.fill(np.asarray(values, "<f8").tobytes(), rows, columns, ord(separator))
     return page.text().split("\n")[:-1]
 
 
-@cython.final
-@cython.cclass
 class _Page:
-    letters: cython.uchar[::1]
-    length: cython.Py_ssize_t
-    digits: cython.uchar[::1]  # of the number that is being written
-    scales: cython.double[::1]
-
     def __init__(self, numbers: int) -> None:
         self.letters, self.length = bytearray(LONGEST * numbers + 1), 0
-        self.digits, self.scales = bytearray(DIGITS), _SCALES
+        self.digits = list(range(DIGITS))  # of the number that is being written
+        self.scales = _SCALES.tobytes()
 
     def text(self) -> str:
-        return bytes(self.letters[: self.length]).decode()
+        return self.letters[: self.length].decode()
 
-    def fill(self, values: cython.double[:, ::1], separator: cython.int) -> None:
-        row: cython.Py_ssize_t
-        column: cython.Py_ssize_t
-        for row in range(values.shape[0]):
-            for column in range(values.shape[1]):
-                self._number(values[row, column])
-                self._put(separator if column + 1 < values.shape[1] else NEWLINE)
+    def fill(self, values: bytes, rows: int, columns: int, separator: int) -> None:
+        data = values
+        for row in range(rows):
+            for column in range(columns):
+                self._number(scalars.real_at(data, 8 * (row * columns + column), 8))
+                self._put(separator if column + 1 < columns else NEWLINE)
 
-    @cython.cfunc
-    @cython.inline
-    def _put(self, letter: cython.int) -> cython.void:
+    def _put(self, letter: int) -> None:
         self.letters[self.length] = letter
         self.length += 1
 
-    @cython.cfunc
-    def _number(self, value: cython.double) -> cython.void:
-        size: cython.double = fabs(value)
+    def _scale(self, power: int) -> float:
+        """It brings the digits of a number at this power of ten before the point."""
+        return scalars.real_at(self.scales, 8 * (MOST_POWER + power), 8)
+
+    def _number(self, value: float) -> None:
+        size = math.fabs(value)
         if size == 0:
             self._put(ZERO)
         elif 1e-98 < size < 1e98:
             if value < 0:
                 self._put(MINUS)
             self._positive(size)
-        elif not isnan(value):
+        elif not math.isnan(value):
             for letter in format(value, f".{DIGITS}g").encode():
                 self._put(letter)
 
-    @cython.cfunc
-    def _positive(self, value: cython.double) -> cython.void:
-        power: cython.int = cython.cast(cython.int, floor(log10(value)))
+    def _positive(self, value: float) -> None:
+        power = int(math.floor(math.log10(value)))
         # The logarithm of a number just under a power of ten may be rounded up to it.
-        if value * self.scales[MOST_POWER + power] < self.scales[MOST_POWER]:
+        if value * self._scale(power) < self._scale(0):
             power -= 1
-        scaled: cython.double = value * self.scales[MOST_POWER + power] + 0.5
-        if scaled >= 10 * self.scales[MOST_POWER]:
-            power, scaled = power + 1, self.scales[MOST_POWER]
-        count: cython.int = self._split(cython.cast(cython.longlong, floor(scaled)))
+        scaled = value * self._scale(power) + 0.5
+        if scaled >= 10 * self._scale(0):
+            power, scaled = power + 1, self._scale(0)
+        count = self._split(int(scaled))
         if LEAST_PLAIN <= power < DIGITS:
             self._plain(count, power)
             return
@@ -93,11 +89,9 @@ class _Page:
         self._put(ZERO + power // 10)
         self._put(ZERO + power % 10)
 
-    @cython.cfunc
-    def _split(self, whole: cython.longlong) -> cython.int:
+    def _split(self, whole: int) -> int:
         """Note the digits, and count them up to the last that is not zero."""
-        place: cython.int
-        count: cython.int = 0
+        count = 0
         for place in range(DIGITS - 1, -1, -1):
             self.digits[place] = whole % 10
             whole //= 10
@@ -105,10 +99,8 @@ class _Page:
                 count = place + 1
         return count
 
-    @cython.cfunc
-    def _plain(self, count: cython.int, power: cython.int) -> cython.void:
+    def _plain(self, count: int, power: int) -> None:
         """The digits, of which the first stands for ten to `power`."""
-        place: cython.int
         for place in range(min(power, 0), max(count, power + 1)):
             if place == power + 1:
                 self._put(POINT)

@@ -1,17 +1,16 @@
 """Tracks as rows of doubles, laid out as the geometry_msgs types that many messages share."""
 
-from math import atan2, cos, isfinite, sin
+import math
 
-import cython
 import numpy as np
 
 from augtrack_ros.tracking.frame import Tracks
 
 # For what the input never measured. A filter that fuses it then gives it no weight.
-UNKNOWN_VARIANCE = cython.declare(cython.double, 1e6)
+UNKNOWN_VARIANCE = 1e6
 # A noise-free input has no variance, and consumers invert the covariance.
-LEAST_VARIANCE = cython.declare(cython.double, 1e-12)
-NAN = cython.declare(cython.double, np.nan)
+LEAST_VARIANCE = 1e-12
+NOTHING = np.nan
 
 _zeros, _FLOAT = np.zeros, np.dtype(float)
 
@@ -30,7 +29,7 @@ def poses(tracks: Tracks) -> np.ndarray:
 def twists(tracks: Tracks) -> np.ndarray:
     """(n, 6): a Twist for each track, in the header's frame."""
     rows = _zeros((len(tracks.ids), 6))
-    out: cython.double[:, ::1] = rows
+    out = rows
     _put(out, 0, tracks.velocities, 3, 0.0)
     _put(out, 3, tracks.angular_velocities, 3, 0.0)
     return rows
@@ -39,18 +38,16 @@ def twists(tracks: Tracks) -> np.ndarray:
 def odometries(tracks: Tracks) -> np.ndarray:
     """(n, 85): a PoseWithCovariance, then a TwistWithCovariance in the track's own frame."""
     rows = _zeros((len(tracks.ids), 85))
-    out: cython.double[:, ::1] = rows
+    out = rows
     _put_poses(out, tracks)
     # Twists, the variances of poses and of twists, and room for a rotation matrix.
-    work: cython.double[:, ::1] = _zeros((len(tracks.ids), 27))
+    work = _zeros((len(tracks.ids), 27))
     _put(work, 0, tracks.velocities, 3, 0.0)
     _put(work, 3, tracks.angular_velocities, 3, 0.0)
     _put(work, 6, tracks.position_variances, 3, UNKNOWN_VARIANCE)
     _put(work, 9, tracks.orientation_variances, 3, UNKNOWN_VARIANCE)
     _put(work, 12, tracks.velocity_variances, 3, UNKNOWN_VARIANCE)
     _put(work, 15, tracks.angular_velocity_variances, 3, UNKNOWN_VARIANCE)
-    row: cython.Py_ssize_t
-    axis: cython.Py_ssize_t
     for row in range(out.shape[0]):
         _put_rotation(work, row, 18, out[row, 3], out[row, 4], out[row, 5], out[row, 6])
         for axis in range(6):
@@ -61,25 +58,23 @@ def odometries(tracks: Tracks) -> np.ndarray:
 
 def from_yaws(angles: np.ndarray) -> np.ndarray:
     """(n, 4) quaternions from (n, 1) angles about z."""
-    yaws: cython.double[:, :] = angles
+    yaws = angles
     rows = _zeros((yaws.shape[0], 4))
-    out: cython.double[:, ::1] = rows
-    row: cython.Py_ssize_t
+    out = rows
     for row in range(out.shape[0] if yaws.shape[1] else 0):
-        half: cython.double = yaws[row, 0] / 2 if isfinite(yaws[row, 0]) else NAN
-        out[row, 2], out[row, 3] = sin(half), cos(half)
+        half = yaws[row, 0] / 2 if math.isfinite(yaws[row, 0]) else NOTHING
+        out[row, 2], out[row, 3] = math.sin(half), math.cos(half)
     return rows
 
 
 def to_yaws(quaternions: np.ndarray) -> np.ndarray:
     """(n, 1) angles about z from (n, 4) unit quaternions."""
-    turns: cython.double[:, :] = quaternions
+    turns = quaternions
     rows = _zeros((turns.shape[0], 1))
-    out: cython.double[:, ::1] = rows
-    row: cython.Py_ssize_t
+    out = rows
     for row in range(out.shape[0] if turns.shape[1] == 4 else 0):
         x, y, z, w = turns[row, 0], turns[row, 1], turns[row, 2], turns[row, 3]
-        out[row, 0] = atan2(2 * (w * z + x * y), 1 - 2 * (y * y + z * z))
+        out[row, 0] = math.atan2(2 * (w * z + x * y), 1 - 2 * (y * y + z * z))
     return rows
 
 
@@ -88,31 +83,21 @@ def floats(values: np.ndarray) -> np.ndarray:
     return values if values.dtype is _FLOAT and values.flags.writeable else values.astype(float)
 
 
-@cython.cfunc
-def _put_poses(out: cython.double[:, ::1], tracks: Tracks) -> None:
+def _put_poses(out: np.ndarray, tracks: Tracks) -> None:
     _put(out, 0, tracks.positions, 3, 0.0)
     _put(out, 3, tracks.orientations, 4, 0.0)
     if tracks.orientations is None:
         _put(out, 6, None, 1, 1.0)
 
 
-@cython.cfunc
-def _put(
-    out: cython.double[:, ::1],
-    first: cython.Py_ssize_t,
-    given: np.ndarray | None,
-    width: cython.Py_ssize_t,
-    rest: cython.double,
-) -> None:
+def _put(out: np.ndarray, first: int, given: np.ndarray | None, width: int, rest: float) -> None:
     """Fill `width` columns from `first` with `given`, and with `rest` where that has none."""
-    row: cython.Py_ssize_t
-    column: cython.Py_ssize_t
     for row in range(out.shape[0]):
         for column in range(width):
             out[row, first + column] = rest
     if given is None:
         return
-    values: cython.double[:, :] = floats(given)
+    values = floats(given)
     if values.shape[0] != out.shape[0] or values.shape[1] > width:
         raise ValueError("the columns of the tracks do not agree in shape")
     for row in range(out.shape[0]):
@@ -120,16 +105,9 @@ def _put(
             out[row, first + column] = values[row, column]
 
 
-@cython.cfunc
 def _put_rotation(
-    out: cython.double[:, ::1],
-    row: cython.Py_ssize_t,
-    at: cython.Py_ssize_t,
-    x: cython.double,
-    y: cython.double,
-    z: cython.double,
-    w: cython.double,
-) -> cython.void:
+    out: np.ndarray, row: int, at: int, x: float, y: float, z: float, w: float
+) -> None:
     out[row, at + 0], out[row, at + 1] = 1 - 2 * (y * y + z * z), 2 * (x * y - z * w)
     out[row, at + 2], out[row, at + 3] = 2 * (x * z + y * w), 2 * (x * y + z * w)
     out[row, at + 4], out[row, at + 5] = 1 - 2 * (x * x + z * z), 2 * (y * z - x * w)
@@ -137,21 +115,13 @@ def _put_rotation(
     out[row, at + 8] = 1 - 2 * (x * x + y * y)
 
 
-@cython.cfunc
-def _add_turned(
-    out: cython.double[:, ::1],
-    work: cython.double[:, ::1],
-    row: cython.Py_ssize_t,
-    axis: cython.Py_ssize_t,
-) -> cython.void:
+def _add_turned(out: np.ndarray, work: np.ndarray, row: int, axis: int) -> None:
     """Add one axis of a twist, and its variance, to the twist in the track's own frame."""
-    block: cython.Py_ssize_t = axis - axis % 3  # linear or angular
-    turn: cython.Py_ssize_t = 18 + 3 * (axis % 3)
-    variance: cython.double = max(work[row, 12 + axis], LEAST_VARIANCE)
-    one: cython.Py_ssize_t
-    other: cython.Py_ssize_t
+    block = axis - axis % 3  # linear or angular
+    turn = 18 + 3 * (axis % 3)
+    variance = max(work[row, 12 + axis], LEAST_VARIANCE)
     for one in range(3):
         out[row, 43 + block + one] += work[row, turn + one] * work[row, axis]
         for other in range(3):
-            share: cython.double = work[row, turn + one] * work[row, turn + other]
+            share = work[row, turn + one] * work[row, turn + other]
             out[row, 49 + 6 * (block + one) + block + other] += share * variance
