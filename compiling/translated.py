@@ -33,8 +33,10 @@ def compile_translated(
 ) -> str | None:
     """Write `binary`, with `mark` in it. Returns what went wrong, if anything did."""
     name, text = ".".join(source.with_suffix("").parts), source.read_text("utf-8")
+    checkout = Path.cwd()
     os.chdir(folder)
     code = to_c(name, text, checked)
+    os.chdir(checkout)
     if code is None:
         return f"Cython cannot compile {name}."
     return toolchain.build(f'{code}\nconst char augtrack_mark[] = "{mark}";\n', binary)
