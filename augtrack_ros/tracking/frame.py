@@ -1,6 +1,6 @@
 """What goes into the tracker and what comes out: arrays with a row for each target."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -31,6 +31,7 @@ class Frame:
     input: int = 1  # which of the `inputs.<n>` settings hold
     in_pixels: bool = False  # so that no transform applies
     variances: np.ndarray | None = None  # stated for `positions`; only one above 0 is known
+    pose: Any = None  # the sensor's x, y, z, qx, qy, qz, qw, if it moved the rows into `frame_id`
 
 
 @dataclass(slots=True)
@@ -59,6 +60,22 @@ class Tracks:
     classes: np.ndarray | None = None  # of each track's latest detection, as are the scores
     scores: np.ndarray | None = None
     source: Frame | None = None  # the input of that instant; for a prediction, the newest
+    followed: np.ndarray | None = None  # (n,) true for the target, while one is followed or sought
 
     def __len__(self) -> int:
         return len(self.ids)
+
+    @property
+    def target(self) -> "Tracks | None":
+        """The followed track alone, or None while there is none."""
+        if self.followed is None or not self.followed.any():
+            return None
+        return self.take(self.followed)
+
+    def take(self, rows: Any) -> "Tracks":
+        """Some of the tracks, by a mask or by the numbers of their rows."""
+        columns = ((name, getattr(self, name)) for name in Tracks.__slots__)
+        some: dict[str, Any] = {
+            n: all_[rows] for n, all_ in columns if isinstance(all_, np.ndarray)
+        }
+        return replace(self, **some)

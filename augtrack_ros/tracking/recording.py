@@ -15,7 +15,7 @@ from augtrack_ros.tracking.frame import NANOSECONDS, Frame
 
 ROW_COLUMNS = ("positions", "ids", "orientations", "sizes", "classes", "scores", "variances")
 _TEXT_COLUMNS = ("ids", "classes")
-_FRAME_COLUMNS = ("stamp", "arrival", "frame_id", "payload")  # each in the plural in a Recording
+_FRAME_COLUMNS = ("stamp", "arrival", "frame_id", "payload", "pose")  # plural in a Recording
 _BATCH = 4096  # frames that are cut from the columns at a time
 
 
@@ -41,6 +41,7 @@ class Recording:
     input: int = 1
     in_pixels: bool = False
     variances: np.ndarray | None = None
+    poses: np.ndarray | None = None  # (frames,) objects, each the sensor's pose or None
 
     @classmethod
     def from_rows(
@@ -56,12 +57,16 @@ class Recording:
     def from_frames(cls, frames: Sequence[Frame]) -> "Recording":
         """Of one sensor, and at least one."""
         arrivals = [frame.arrival for frame in frames]
+        poses = np.empty(len(frames), object)
+        for number, frame in enumerate(frames):
+            poses[number] = frame.pose
         return cls(
             stamps=np.array([frame.stamp for frame in frames], np.int64),
             bounds=np.cumsum([0] + [len(frame.positions) for frame in frames]),
             arrivals=None if None in arrivals else np.array(arrivals, np.int64),
             frame_ids=np.array([frame.frame_id for frame in frames], object),
             payloads=[frame.payload for frame in frames],
+            poses=poses,
             sensor=frames[0].sensor,
             input=frames[0].input,
             in_pixels=any(frame.in_pixels and len(frame.positions) for frame in frames),

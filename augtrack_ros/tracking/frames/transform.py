@@ -40,4 +40,10 @@ def transformed(frame: Frame, pose: Sequence[float], frame_id: str) -> Frame:
                 positions[~(frame.positions.any(axis=1) | orientations.any(axis=1))] = 0.0
             product = np.array([[w, z, -y, -x], [-z, w, x, -y], [y, -x, w, -z], [x, y, z, w]])
             orientations = orientations @ product
-    return replace(frame, positions=positions, orientations=orientations, frame_id=frame_id)
+    return replace(
+        frame,
+        positions=positions,
+        orientations=orientations,
+        frame_id=frame_id,
+        pose=(*shift, x, y, z, w),
+    )
