@@ -43,7 +43,7 @@ setup(
         "console_scripts": [
             "augtrack = augtrack_ros.cli.main:main",
             "augtrack-tracker = augtrack_ros.node.main:main",
-            "augtrack-scene = augtrack_ros.node.scene:main",
+            "augtrack-scene = augtrack_ros.node.demo.scene:main",
         ]
     },
     data_files=[

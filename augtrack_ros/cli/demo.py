@@ -34,7 +34,7 @@ def run(arguments: argparse.Namespace) -> int:
     from matplotlib.backend_bases import FigureCanvasBase
 
     from augtrack_ros.cli import demo_scene
-    from augtrack_ros.node.demo import track_through_node
+    from augtrack_ros.node.demo.round_trip import track_through_node
 
     given = load_config(arguments).to_parameters() | _WIRING
     settings = {name: given[name] for name in given if not name.startswith(_NOT_FOR_THE_DEMO)}

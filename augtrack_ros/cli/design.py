@@ -150,7 +150,7 @@ def _analyse(
 
 def _ask_node(arguments: argparse.Namespace, preview: bool) -> tuple[TrackerConfig, float | None]:
     """The node's parameters with the given changes, and its period if it knows one."""
-    from augtrack_ros.node.client import request_design
+    from augtrack_ros.node.clients.design import request_design
 
     given = flatten(given_parameters(arguments))
     typed = TrackerConfig().updated(given).to_parameters()

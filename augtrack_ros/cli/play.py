@@ -14,7 +14,7 @@ from augtrack_ros.tracking.frame import Frame
 from augtrack_ros.tracking.frames.recorded import TimedTransforms, Transforms, as_recorded
 
 if TYPE_CHECKING:
-    from augtrack_ros.node.player import Player
+    from augtrack_ros.node.clients.player import Player
     from augtrack_ros.tracking.recording import Recordings
 
 
@@ -41,9 +41,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from augtrack_ros.node.clients.player import Player, choose_type
     from augtrack_ros.node.main import StopRequest
-    from augtrack_ros.node.player import Player, choose_type
-    from augtrack_ros.node.session import helper_node
+    from augtrack_ros.node.ros.session import helper_node
 
     if not 0 < arguments.speed < math.inf:
         raise InputError(f"--speed: {arguments.speed:g} is not valid; it must be above 0")

@@ -3,7 +3,7 @@
 import argparse
 
 from augtrack_ros.node.main import add_managed_option, run_node
-from augtrack_ros.node.settings import Settings
+from augtrack_ros.node.parameters.command_line import Settings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -9,15 +9,15 @@ from typing import Any, TypeVar
 from rclpy.context import Context
 
 from augtrack_ros.node.pipeline import Pipeline
-from augtrack_ros.node.polling import Waiter
+from augtrack_ros.node.ros.polling import Waiter
 
 Result = TypeVar("Result")
 
 _HOUSEKEEPING_PERIOD = 0.1  # seconds; also the longest that a new publisher or a signal waits
 
 
-class Stream:
-    """`on_retune` is called, on the stream's thread, when the tracker's config has changed."""
+class Loop:
+    """`on_retune` is called, on the loop's thread, when the tracker's config has changed."""
 
     def __init__(self, context: Context, pipeline: Pipeline, on_retune: Callable[[], None]) -> None:
         self._pipeline = pipeline

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Callable, Sequence
 
 from augtrack_ros.errors import InputError
-from augtrack_ros.node.settings import Settings
+from augtrack_ros.node.parameters.command_line import Settings
 
 
 class StopRequest:
@@ -34,7 +34,7 @@ class StopRequest:
 def run_node(settings: Settings, managed: bool = False) -> None:
     """Run the tracker until SIGINT or SIGTERM."""
     stop = StopRequest()  # before the slow imports, so that an early signal is clean too
-    from augtrack_ros.node.session import ros_node
+    from augtrack_ros.node.ros.session import ros_node
     from augtrack_ros.node.tracker_node import TrackerNode
 
     kind: type[TrackerNode] = TrackerNode

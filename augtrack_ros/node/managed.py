@@ -7,7 +7,7 @@ from rclpy.context import Context
 from rclpy.lifecycle import LifecycleNodeMixin, LifecycleState, TransitionCallbackReturn
 
 from augtrack_ros.errors import InputError
-from augtrack_ros.node.settings import Settings
+from augtrack_ros.node.parameters.command_line import Settings
 from augtrack_ros.node.tracker_node import TrackerNode
 
 _log = logging.getLogger(__name__)
@@ -41,7 +41,7 @@ class ManagedTrackerNode(LifecycleNodeMixin, TrackerNode):
 
     def _change(self, step: Callable[[], None], outcome: str) -> TransitionCallbackReturn:
         try:
-            self._stream.call(step)
+            self._loop.call(step)
         except Exception as error:  # rclpy would say nothing of it
             _log.error(error, exc_info=not isinstance(error, InputError))
             return TransitionCallbackReturn.ERROR

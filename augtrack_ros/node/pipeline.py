@@ -1,4 +1,4 @@
-"""Messages in, tracks out. Only the stream's thread calls this."""
+"""Messages in, tracks out. Only the loop's thread calls this."""
 
 import time
 from functools import partial
@@ -8,15 +8,15 @@ from rclpy.node import Node
 from rclpy.subscription import Subscription
 
 from augtrack_ros.config import TrackerConfig
-from augtrack_ros.node import listener
-from augtrack_ros.node.beat import Beat
-from augtrack_ros.node.drops import Drops
-from augtrack_ros.node.health import DIAGNOSTICS_TOPIC, Health
-from augtrack_ros.node.inputs import Inputs
-from augtrack_ros.node.outputs import Outputs
-from augtrack_ros.node.polling import PolledClock
-from augtrack_ros.node.qos import QosOverrides
-from augtrack_ros.node.silence import Silence
+from augtrack_ros.node.diagnostics.drops import Drops
+from augtrack_ros.node.diagnostics.health import DIAGNOSTICS_TOPIC, Health
+from augtrack_ros.node.inputs.silence import Silence
+from augtrack_ros.node.inputs.subscriptions import Inputs
+from augtrack_ros.node.inputs.transforms import TOPICS as TF_TOPICS
+from augtrack_ros.node.outputs.publishers import Outputs
+from augtrack_ros.node.outputs.schedule import Schedule
+from augtrack_ros.node.ros.polling import PolledClock
+from augtrack_ros.node.ros.qos import QosOverrides
 from augtrack_ros.tracking.frame import NANOSECONDS, Frame, Tracks
 from augtrack_ros.tracking.tracker import Tracker
 
@@ -34,7 +34,7 @@ class Pipeline:
         self._node = node
         self._qos = qos
         self._clock = clock
-        self._beat = Beat(clock)
+        self._schedule = Schedule(clock)
         self._silence = Silence()  # of the frames that reach the tracker, from any input
         self._outputs = Outputs(node, qos)
         self._inputs = Inputs(node, qos, clock, self.drops, self._outputs.is_own_frame)
@@ -53,7 +53,7 @@ class Pipeline:
         self._inputs.open(self.tracker.config)
         self._follow_config()
         resolve = self._node.resolve_topic_name
-        heard = [*(source.topic for source in self._inputs.sources), *map(resolve, listener.TOPICS)]
+        heard = [*(source.topic for source in self._inputs.sources), *map(resolve, TF_TOPICS)]
         published = map(resolve, {*self._outputs.topics, DIAGNOSTICS_TOPIC})
         self._qos.warn_of_strays(
             [*((name, "subscription") for name in heard), *((n, "publisher") for n in published)]
@@ -88,9 +88,9 @@ class Pipeline:
             return [], longest
         if self._inputs.backlog:
             return [], 0.0
-        if self._beat.rate and self._newest is not None:
+        if self._schedule.rate and self._newest is not None:
             subscriptions = self._inputs.subscriptions + self._clock.subscriptions
-            return subscriptions, min(longest, self._beat.wait())
+            return subscriptions, min(longest, self._schedule.wait())
         return self._inputs.subscriptions, longest
 
     def step(self) -> None:
@@ -103,7 +103,7 @@ class Pipeline:
             self._track(frame)
         if source is not None:
             self._health.note_message(time.perf_counter() - started)
-        if self._beat.rate and self._newest is not None and (now := self._beat.due()):
+        if self._schedule.rate and self._newest is not None and (now := self._schedule.due()):
             self._outputs.publish(self.tracker.predict(now)[0], partial(self._paths, now))
 
     def keep_house(self) -> None:
@@ -140,7 +140,7 @@ class Pipeline:
 
     def _follow_config(self) -> None:
         self._outputs.set_tf(self.tracker.config.publish_tf)
-        self._beat.rate = self.tracker.config.output_rate
+        self._schedule.rate = self.tracker.config.output_rate
         self._follow_type()
 
     def _follow_type(self) -> None:
@@ -168,7 +168,7 @@ class Pipeline:
         self._newest = (frame.stamp or frame.arrival) - round(delay * NANOSECONDS)
         self._health.age = frame.arrival - self._newest
         tracks = self.tracker.update_frame(frame)
-        if tracks.stamp is not None and not self._beat.rate:
+        if tracks.stamp is not None and not self._schedule.rate:
             self._outputs.publish(tracks, partial(self._paths, self._newest))
 
     def _paths(self, present: int) -> list[Tracks]:
@@ -180,6 +180,6 @@ class Pipeline:
         if self._has_unfinished_tracks:
             self._has_unfinished_tracks = False
             for tracks in self.tracker.flush():
-                if not self._beat.rate:
+                if not self._schedule.rate:
                     self._outputs.publish(tracks)
             self._outputs.clear_markers()

@@ -20,16 +20,16 @@ from std_srvs.srv import Trigger
 
 from augtrack_ros import config as table
 from augtrack_ros.errors import ConfigError, InputError
-from augtrack_ros.node.designer import Designer, requested_changes
-from augtrack_ros.node.edits import Edits, with_removals
-from augtrack_ros.node.inputs import check_inputs
-from augtrack_ros.node.parameters import plain_descriptor, slider_descriptor
+from augtrack_ros.node.inputs.subscriptions import check_inputs
+from augtrack_ros.node.loop import Loop
+from augtrack_ros.node.parameters.command_line import Settings
+from augtrack_ros.node.parameters.descriptors import plain_descriptor, slider_descriptor
+from augtrack_ros.node.parameters.designer import Designer, requested_changes
+from augtrack_ros.node.parameters.edits import Edits, with_removals
 from augtrack_ros.node.pipeline import Pipeline
-from augtrack_ros.node.polling import PolledClock
-from augtrack_ros.node.qos import QosOverrides
-from augtrack_ros.node.session import log_through
-from augtrack_ros.node.settings import Settings
-from augtrack_ros.node.stream import Stream
+from augtrack_ros.node.ros.polling import PolledClock
+from augtrack_ros.node.ros.qos import QosOverrides
+from augtrack_ros.node.ros.session import log_through
 from augtrack_ros.params_file import NODE_NAME, owned_by_ros
 
 _SIM_TIME = "use_sim_time"
@@ -59,8 +59,8 @@ class TrackerNode(Node):
 
         self._pipeline = Pipeline(self, config, qos, self._polled_clock)
         self._nudge = self.create_guard_condition(self._show_config)
-        self._stream = Stream(context, self._pipeline, on_retune=self._nudge.trigger)
-        self._designer = Designer(self._pipeline, self._stream)
+        self._loop = Loop(context, self._pipeline, on_retune=self._nudge.trigger)
+        self._designer = Designer(self._pipeline, self._loop)
         self.create_service(SetParametersAtomically, "~/design", partial(self._design, True))
         self.create_service(
             SetParametersAtomically, "~/preview_design", partial(self._design, False)
@@ -81,9 +81,9 @@ class TrackerNode(Node):
         executor.add_node(self)
         services = threading.Thread(target=_serve, args=(executor, until), daemon=True)
         services.start()
-        self._stream.run(until=partial(bool, until))
+        self._loop.run(until=partial(bool, until))
         self._nudge.trigger()
-        self._stream.run(until=lambda: not services.is_alive())  # a last request may need it
+        self._loop.run(until=lambda: not services.is_alive())  # a last request may need it
         self._pipeline.stop()
         executor.shutdown()
 
@@ -129,8 +129,8 @@ class TrackerNode(Node):
             # A dump holds the read-only ones too, at the values that they have.
             if name not in ours and (value is None or value != self.get_parameter_or(name).value)
         ]
-        if theirs:  # the stream may be asleep on /clock, which use_sim_time takes away
-            self._stream.call(partial(self._set_ros_parameters, theirs))
+        if theirs:  # the loop may be asleep on /clock, which use_sim_time takes away
+            self._loop.call(partial(self._set_ros_parameters, theirs))
         self._apply(changes)
 
     def _design(self, apply: bool, request: Any, response: Any) -> Any:
@@ -146,7 +146,7 @@ class TrackerNode(Node):
         return response
 
     def _reset(self, request: Any, response: Any) -> Any:
-        response.message = f"dropped {self._stream.call(self._pipeline.reset)} tracks"
+        response.message = f"dropped {self._loop.call(self._pipeline.reset)} tracks"
         response.success = True
         return response
 

@@ -9,10 +9,10 @@ from contextlib import contextmanager
 
 from rclpy.node import Node
 
-from augtrack_ros.node.polling import Waiter, take
-from augtrack_ros.node.private import private_domain, tracker_process
-from augtrack_ros.node.session import helper_node
-from augtrack_ros.node.wire import Wire
+from augtrack_ros.node.ros.polling import Waiter, take
+from augtrack_ros.node.ros.private_domain import private_domain, tracker_process
+from augtrack_ros.node.ros.serialising import Wire
+from augtrack_ros.node.ros.session import helper_node
 from augtrack_ros.tracking.frame import NANOSECONDS
 
 TRACKER, PEER = "/tracker", "/peer/peer"

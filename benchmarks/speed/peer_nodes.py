@@ -10,7 +10,7 @@ from rclpy.executors import ExternalShutdownException
 from rclpy.node import Node
 from sensor_msgs.msg import MultiDOFJointState
 
-from augtrack_ros.node.backlog import DEPTH
+from augtrack_ros.node.inputs.backlog import DEPTH
 from benchmarks.speed.peers import FilterpyTracks
 
 

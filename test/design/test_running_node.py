@@ -2,7 +2,7 @@ import json
 import subprocess
 import sys
 
-from augtrack_ros.node.private import private_domain
+from augtrack_ros.node.ros.private_domain import private_domain
 from test.node.harness import ROOT, TIMEOUT, running
 
 

@@ -10,7 +10,7 @@ from importlib.util import find_spec
 
 import pytest
 
-from augtrack_ros.node.private import private_domain
+from augtrack_ros.node.ros.private_domain import private_domain
 from test.node.harness import ROOT, TIMEOUT, probing
 
 from sensor_msgs.msg import MultiDOFJointState  # isort: skip (the harness skips without ROS)

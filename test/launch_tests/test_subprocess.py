@@ -2,7 +2,7 @@
 
 import pytest
 
-from augtrack_ros.node.private import private_domain
+from augtrack_ros.node.ros.private_domain import private_domain
 from test.launch_tests.pipeline import CASES, check_pipeline
 from test.node.harness import running
 

@@ -18,7 +18,7 @@ from launch_testing import parametrize, post_shutdown_test
 from launch_testing.actions import ReadyToTest
 from launch_testing.asserts import assertExitCodes
 
-from augtrack_ros.node.private import private_domain
+from augtrack_ros.node.ros.private_domain import private_domain
 from test.launch_tests.pipeline import CASES, check_pipeline
 
 

@@ -4,7 +4,7 @@ from augtrack_ros.errors import InputError
 from augtrack_ros.messages.cdr import dicts
 from augtrack_ros.messages.schema.definitions import DEFINITIONS, short_name
 from augtrack_ros.messages.schema.lookup import installed
-from augtrack_ros.node.wire import Wire
+from augtrack_ros.node.ros.serialising import Wire
 from test.messages.support import STANDARD_TYPES, get, parse, ros
 from test.messages.test_inputs import example
 

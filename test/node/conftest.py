@@ -1,49 +1,74 @@
 """The harness is imported inside the fixtures, so that tests which need no ROS run without it."""
 
+from contextlib import ExitStack
+from functools import cached_property
+from pathlib import Path
+
 import pytest
 
-from augtrack_ros.node.private import private_domain
+from augtrack_ros.node.ros.private_domain import private_domain
 
 
-@pytest.fixture(scope="package", autouse=True)
-def domain():
-    with private_domain():
-        yield
+class Shared(ExitStack):
+    """The domain, the probe and the node that serve all the tests under this folder.
+
+    Before pytest 8, a fixture with the scope of a package outlives it if a subpackage uses it.
+    """
+
+    current = None
+
+    def __init__(self):
+        super().__init__()
+        self.enter_context(private_domain())
+
+    @cached_property
+    def probe(self):
+        from test.node.harness import probing
+
+        return self.enter_context(probing())
+
+    @cached_property
+    def node(self):
+        from test.node.harness import running
+
+        node = self.enter_context(running("--ros-args", "-r", "__ns:=/shared"))
+        self.callback(_stop, node)
+        return node
 
 
-@pytest.fixture(scope="package")
-def _package_probe(domain):
-    from test.node.harness import probing
+def _stop(node):
+    assert node.stop() == 0
 
-    with probing() as probe:
-        yield probe
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_setup():
+    Shared.current = Shared.current or Shared()
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_runtest_teardown(nextitem):
+    if nextitem is None or Path(__file__).parent not in Path(nextitem.fspath).parents:
+        shared, Shared.current = Shared.current, None
+        shared.close()
 
 
 @pytest.fixture
-def probe(_package_probe):
-    yield _package_probe
-    _package_probe.forget()
-
-
-@pytest.fixture(scope="package")
-def _package_node(domain):
-    from test.node.harness import running
-
-    with running("--ros-args", "-r", "__ns:=/shared") as node:
-        yield node
-        assert node.stop() == 0
+def probe():
+    yield Shared.current.probe
+    Shared.current.probe.forget()
 
 
 @pytest.fixture
-def node(_package_node, probe):
+def node(probe):
     """/shared/tracker, with the default design and no tracks. One process serves many tests."""
     from std_srvs.srv import Trigger
 
     from test.node.harness import DEFAULTS
 
-    _package_node.mark()
+    node = Shared.current.node
+    node.mark()
     assert probe.design("/shared/tracker", DEFAULTS)[0]
     assert probe.call("/shared/tracker/reset", Trigger).success
-    yield _package_node
-    print(_package_node.log)
-    assert "Traceback" not in _package_node.log
+    yield node
+    print(node.log)
+    assert "Traceback" not in node.log

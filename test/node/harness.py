@@ -5,7 +5,7 @@
         probe.stream(probe.advertise("/detections", PoseStamped), messages)
         probe.wait(lambda: len(tracks) == len(messages))
 
-`private_domain` is in augtrack_ros.node.private. Every wait has a timeout.
+`private_domain` is in augtrack_ros.node.ros.private_domain. Every wait has a timeout.
 Importing this skips a test module where rclpy is absent.
 """
 
@@ -43,8 +43,8 @@ from sensor_msgs.msg import PointCloud2, PointField
 from std_msgs.msg import Header
 
 from augtrack_ros.config import TrackerConfig
-from augtrack_ros.node.private import tracker_process
-from augtrack_ros.node.session import helper_node
+from augtrack_ros.node.ros.private_domain import tracker_process
+from augtrack_ros.node.ros.session import helper_node
 
 TIMEOUT = 30.0
 SECOND = 1_000_000_000

@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from augtrack_ros.node.private import private_domain
+from augtrack_ros.node.ros.private_domain import private_domain
 from test.node.harness import TIMEOUT, pose, probing, running, stamp_at, xyz
 
 from geometry_msgs.msg import PoseStamped  # isort: skip (the harness skips where ROS is absent)

@@ -1,6 +1,6 @@
 """A ROS program that was written for version 0.1.0 keeps working."""
 
-from augtrack_ros.node.private import private_domain
+from augtrack_ros.node.ros.private_domain import private_domain
 from test.node.harness import line, pose, probing, running, stamp_at
 from test.promises.surface import PARAMS
 from test.promises.test_promises import RELEASE

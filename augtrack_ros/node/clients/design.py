@@ -11,7 +11,7 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from augtrack_ros.errors import InputError
-from augtrack_ros.node.session import helper_node
+from augtrack_ros.node.ros.session import helper_node
 from augtrack_ros.parameter import flatten
 
 _TIMEOUT = 5.0  # seconds, to find the service and again for its answer

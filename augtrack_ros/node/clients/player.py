@@ -14,9 +14,9 @@ from augtrack_ros.files.as_messages import CLOUD_TYPE, plainest_type
 from augtrack_ros.messages.decoder import full_type_name
 from augtrack_ros.messages.outputs.encoders import encode_detections
 from augtrack_ros.messages.types.tf import encode_transforms
-from augtrack_ros.node.outputs import TF_TYPE, Outlet
-from augtrack_ros.node.qos import QosOverrides
-from augtrack_ros.node.source import TOPIC
+from augtrack_ros.node.inputs.source import TOPIC
+from augtrack_ros.node.ros.outlet import TF_TYPE, Outlet
+from augtrack_ros.node.ros.qos import QosOverrides
 from augtrack_ros.tracking.frame import NANOSECONDS, Frame
 from augtrack_ros.tracking.frames.recorded import Link, Transforms
 from augtrack_ros.tracking.recording import Recording

@@ -12,10 +12,10 @@ from rclpy.executors import SingleThreadedExecutor
 from sensor_msgs.msg import MultiDOFJointState
 
 from augtrack_ros.errors import InputError
-from augtrack_ros.node.player import CLOUD_TYPE, Player
-from augtrack_ros.node.private import private_domain, tracker_process
-from augtrack_ros.node.session import helper_node
-from augtrack_ros.node.suggestions import router_hint
+from augtrack_ros.node.clients.player import CLOUD_TYPE, Player
+from augtrack_ros.node.diagnostics.suggestions import router_hint
+from augtrack_ros.node.ros.private_domain import private_domain, tracker_process
+from augtrack_ros.node.ros.session import helper_node
 from augtrack_ros.tracking.frame import NANOSECONDS, Frame
 
 _START_TIMEOUT = 30.0  # seconds

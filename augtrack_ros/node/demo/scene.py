@@ -41,9 +41,9 @@ def _frames(start: int) -> Iterator["Frame"]:
 
 def _publish(arguments: argparse.Namespace, ros_args: list[str]) -> None:
     stop = StopRequest()  # before the slow imports
-    from augtrack_ros.node.player import CLOUD_TYPE, Player
-    from augtrack_ros.node.robot_scene import SENSORS, drive
-    from augtrack_ros.node.session import helper_node
+    from augtrack_ros.node.clients.player import CLOUD_TYPE, Player
+    from augtrack_ros.node.demo.robot_scene import SENSORS, drive
+    from augtrack_ros.node.ros.session import helper_node
 
     with helper_node("scene", ros_args) as node:
         if not arguments.robot:

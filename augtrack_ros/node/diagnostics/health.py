@@ -8,12 +8,12 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
 from augtrack_ros.config import AXIS_SETTINGS
-from augtrack_ros.node.drops import CAUSES, LOG_PERIOD, Drops
-from augtrack_ros.node.inputs import Inputs
-from augtrack_ros.node.qos import QosOverrides
-from augtrack_ros.node.session import ros_text
-from augtrack_ros.node.source import Source
-from augtrack_ros.node.suggestions import other_topics
+from augtrack_ros.node.diagnostics.drops import CAUSES, LOG_PERIOD, Drops
+from augtrack_ros.node.diagnostics.suggestions import other_topics
+from augtrack_ros.node.inputs.source import Source
+from augtrack_ros.node.inputs.subscriptions import Inputs
+from augtrack_ros.node.ros.qos import QosOverrides
+from augtrack_ros.node.ros.session import ros_text
 from augtrack_ros.parameter import flatten
 from augtrack_ros.tracking.compiled import COMPILED, UNCOMPILED_NOTICE
 from augtrack_ros.tracking.faults import CAUSES as ENGINE_CAUSES

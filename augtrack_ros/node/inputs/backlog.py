@@ -5,8 +5,8 @@ from collections import deque
 
 from rclpy.subscription import Subscription
 
-from augtrack_ros.node.drops import Drops
-from augtrack_ros.node.polling import take
+from augtrack_ros.node.diagnostics.drops import Drops
+from augtrack_ros.node.ros.polling import take
 from augtrack_ros.tracking.frame import NANOSECONDS
 
 DEPTH = 2000

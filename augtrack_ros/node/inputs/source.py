@@ -12,11 +12,11 @@ from augtrack_ros.config import TrackerConfig
 from augtrack_ros.errors import InputError
 from augtrack_ros.messages.decoder import Decoder, full_type_name, is_known
 from augtrack_ros.messages.schema.lookup import installed, message_class
-from augtrack_ros.node.backlog import DEPTH, Backlog
-from augtrack_ros.node.drops import Drops
-from augtrack_ros.node.polling import subscribe
-from augtrack_ros.node.qos import QosOverrides
-from augtrack_ros.node.silence import Silence
+from augtrack_ros.node.diagnostics.drops import Drops
+from augtrack_ros.node.inputs.backlog import DEPTH, Backlog
+from augtrack_ros.node.inputs.silence import Silence
+from augtrack_ros.node.ros.polling import subscribe
+from augtrack_ros.node.ros.qos import QosOverrides
 
 TOPIC = "detections"
 

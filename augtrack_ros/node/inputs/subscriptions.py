@@ -10,11 +10,11 @@ from rclpy.subscription import Subscription
 from augtrack_ros.config import TrackerConfig, split_names
 from augtrack_ros.errors import ConfigError
 from augtrack_ros.messages.cdr.stream import MessageError
-from augtrack_ros.node.drops import Drops
-from augtrack_ros.node.listener import Listener
-from augtrack_ros.node.polling import PolledClock
-from augtrack_ros.node.qos import QosOverrides
-from augtrack_ros.node.source import TOPIC, Source, fixed_decoder
+from augtrack_ros.node.diagnostics.drops import Drops
+from augtrack_ros.node.inputs.source import TOPIC, Source, fixed_decoder
+from augtrack_ros.node.inputs.transforms import Listener
+from augtrack_ros.node.ros.polling import PolledClock
+from augtrack_ros.node.ros.qos import QosOverrides
 from augtrack_ros.tracking.frame import Frame
 from augtrack_ros.tracking.frames.history import TransformHistory
 from augtrack_ros.tracking.frames.waiting import Transformer

@@ -9,10 +9,10 @@ from rclpy.subscription import Subscription
 from augtrack_ros.messages.cdr.stream import MessageError
 from augtrack_ros.messages.schema.lookup import message_class
 from augtrack_ros.messages.types.tf import read_transforms
-from augtrack_ros.node.drops import Drops
-from augtrack_ros.node.outputs import TF_TYPE
-from augtrack_ros.node.polling import subscribe, take
-from augtrack_ros.node.qos import QosOverrides
+from augtrack_ros.node.diagnostics.drops import Drops
+from augtrack_ros.node.ros.outlet import TF_TYPE
+from augtrack_ros.node.ros.polling import subscribe, take
+from augtrack_ros.node.ros.qos import QosOverrides
 from augtrack_ros.tracking.frame import MAX_STAMP
 from augtrack_ros.tracking.frames.history import TransformHistory
 

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from rclpy.node import Node
-from rclpy.qos import ReliabilityPolicy
 
 from augtrack_ros.messages.decoder import Decoder, owned_frames
 from augtrack_ros.messages.outputs.encoders import (
@@ -17,14 +16,11 @@ from augtrack_ros.messages.outputs.encoders import (
     encode_tracks,
 )
 from augtrack_ros.messages.types.tf import frame_name
-from augtrack_ros.node.polling import NO_PUBLISHER_EVENTS
-from augtrack_ros.node.qos import QosOverrides
-from augtrack_ros.node.wire import Wire
+from augtrack_ros.node.ros.outlet import DEPTH, TF_TYPE, Outlet
+from augtrack_ros.node.ros.qos import QosOverrides
 from augtrack_ros.params_file import NODE_NAME
 from augtrack_ros.tracking.frame import Tracks
 
-TF_TYPE = "tf2_msgs/msg/TFMessage"
-_DEPTH = 100
 _TYPES = {
     "~/tracks": "sensor_msgs/msg/MultiDOFJointState",
     "~/odometry": "nav_msgs/msg/Odometry",
@@ -34,37 +30,6 @@ _TYPES = {
 }
 _ECHO = 5.0  # seconds, within which what we publish on /tf has come back to us
 _LOOK_PERIOD = 0.02  # seconds; on a fast stream, counting subscribers costs as much as encoding
-
-
-class Outlet:
-    """A reliable publisher of serialised messages. `as_installed` ones are never converted."""
-
-    def __init__(
-        self,
-        node: Node,
-        qos: QosOverrides,
-        topic: str,
-        type_name: str,
-        *,
-        as_installed: bool = False,
-        **policies: object,
-    ) -> None:
-        self.type_name = type_name
-        self._wire = Wire(type_name, as_installed)
-        policies = {"depth": _DEPTH, "reliability": ReliabilityPolicy.RELIABLE, **policies}
-        profile = qos.profile(node.resolve_topic_name(topic), "publisher", **policies)
-        self.publisher = node.create_publisher(
-            self._wire.message_class, topic, profile, event_callbacks=NO_PUBLISHER_EVENTS
-        )
-        self._latched = profile.durability.short_key == "transient_local"
-
-    @property
-    def wanted(self) -> bool:
-        return self._latched or self.publisher.get_subscription_count() > 0
-
-    def send(self, messages: Iterable[bytes]) -> None:
-        for message in messages:
-            self.publisher.publish(self._wire.outgoing(message))
 
 
 class Outputs:
@@ -93,7 +58,7 @@ class Outputs:
 
     def open(self) -> None:
         for topic, type_name in _TYPES.items():
-            depth = 10 * _DEPTH if topic == "~/odometry" else _DEPTH  # a message for each track
+            depth = 10 * DEPTH if topic == "~/odometry" else DEPTH  # a message for each track
             self._add(topic, type_name, depth=depth)
 
     def close(self) -> None:

@@ -2,11 +2,11 @@
 
 import math
 
-from augtrack_ros.node.polling import PolledClock
+from augtrack_ros.node.ros.polling import PolledClock
 from augtrack_ros.tracking.frame import NANOSECONDS
 
 
-class Beat:
+class Schedule:
     """A rate of 0 is never due. Beats that were missed are skipped, and not made up for."""
 
     def __init__(self, clock: PolledClock) -> None:

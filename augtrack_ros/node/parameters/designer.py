@@ -1,4 +1,4 @@
-"""Changes of design at run time. The slow parts run on the caller's thread, not the stream's."""
+"""Changes of design at run time. The slow parts run on the caller's thread, not the loop's."""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -12,9 +12,9 @@ from augtrack_ros.config import TrackerConfig, parameter_row
 from augtrack_ros.design.report import Report, design_report
 from augtrack_ros.errors import ConfigError, InputError
 from augtrack_ros.messages.schema.lookup import message_class
-from augtrack_ros.node.outputs import TF_TYPE
+from augtrack_ros.node.loop import Loop
 from augtrack_ros.node.pipeline import Pipeline
-from augtrack_ros.node.stream import Stream
+from augtrack_ros.node.ros.outlet import TF_TYPE
 from augtrack_ros.tracking.filters.plan import designs_in_use, make_plan
 
 _Dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
@@ -23,10 +23,10 @@ _Dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 class Designer:
     """A refusal is an InputError that says why, and has changed nothing."""
 
-    def __init__(self, pipeline: Pipeline, stream: Stream) -> None:
+    def __init__(self, pipeline: Pipeline, loop: Loop) -> None:
         self._pipeline = pipeline
         self._tracker = pipeline.tracker
-        self._stream = stream
+        self._loop = loop
 
     def report(self, changes: dict[str, Any]) -> str:
         """The report, as YAML, of the design that `changes` would give."""
@@ -37,7 +37,7 @@ class Designer:
     def apply(self, changes: dict[str, Any]) -> None:
         if self.check(changes) != self._tracker.config:
             # The changes, not the config, go over: auto_tune may move it on meanwhile.
-            self._stream.call(lambda: self._pipeline.configure(changes))
+            self._loop.call(lambda: self._pipeline.configure(changes))
 
     def refusals(self, changes: dict[str, Any]) -> dict[str, InputError]:
         """Empty if the changes are valid together, or else those that are not valid alone."""

@@ -12,7 +12,7 @@ from test.node import harness as h  # isort: skip
 from geometry_msgs.msg import PointStamped
 from sensor_msgs.msg import MultiDOFJointState
 
-from augtrack_ros.node.player import choose_type
+from augtrack_ros.node.clients.player import choose_type
 from augtrack_ros.tracking.recording import Recording
 
 TURNS = np.tile([0.0, 0.0, 0.0, 1.0], (4, 1))
@@ -49,7 +49,14 @@ def test_play_publishes_the_type_asked_for_with_times_that_a_stamp_can_hold(prob
 
 def test_the_scene_gives_three_tracks_and_ends_cleanly(node, probe):
     tracks = probe.collect("/shared/tracker/tracks", MultiDOFJointState)
-    command = [sys.executable, "-m", "augtrack_ros.node.scene", "--ros-args", "-r", "__ns:=/shared"]
+    command = [
+        sys.executable,
+        "-m",
+        "augtrack_ros.node.demo.scene",
+        "--ros-args",
+        "-r",
+        "__ns:=/shared",
+    ]
     with subprocess.Popen(command, cwd=h.ROOT) as scene:
         try:
             probe.wait(lambda: len(tracks) > 25)

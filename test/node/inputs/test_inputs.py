@@ -79,7 +79,7 @@ def test_each_type_is_discovered_tracked_and_handed_back_smoothed(node, probe, k
 
 
 @pytest.fixture
-def roomy(domain):
+def roomy():
     """A node of its own, whose tracks outlast the change of publisher."""
     with h.running("-p", "track_timeout:=60", "--ros-args", "-r", "__ns:=/roomy") as node:
         yield node

@@ -15,14 +15,14 @@ from geometry_msgs.msg import PointStamped, PoseStamped, TransformStamped
 from sensor_msgs.msg import MultiDOFJointState, PointCloud2
 from std_srvs.srv import Trigger
 
-from augtrack_ros.node.robot_scene import PARKED
+from augtrack_ros.node.demo.robot_scene import PARKED
 
 SHARED, PAIR = "/shared/tracker", "/pair/tracker"
 FRAMES = 30
 
 
 @pytest.fixture(scope="module")
-def _pair_process(domain):
+def _pair_process():
     topics = "input_topics:=lidar/objects,camera/objects"
     with h.running("-p", topics, "--ros-args", "-r", "__ns:=/pair") as node:
         yield node
@@ -119,7 +119,7 @@ def test_what_the_driving_robot_passes_stands_still_and_is_one_track(pair, probe
     pytest.importorskip("tf2_msgs.msg", reason="tf2_msgs is not installed")
     assert probe.set(PAIR, "target_frame", "odom").successful
     tracks = probe.collect(f"{PAIR}/tracks", MultiDOFJointState)
-    command = [sys.executable, "-m", "augtrack_ros.node.scene", "--robot"]
+    command = [sys.executable, "-m", "augtrack_ros.node.demo.scene", "--robot"]
     with subprocess.Popen([*command, "--ros-args", "-r", "__ns:=/pair"], cwd=h.ROOT) as scene:
         try:
             probe.wait(lambda: tracks and h.stamp_of(tracks[-1]) > h.stamp_of(tracks[0]) + 2e9)

@@ -5,7 +5,7 @@ import random
 import pytest
 
 from augtrack_ros.config import TrackerConfig
-from augtrack_ros.node.edits import Edits
+from augtrack_ros.node.parameters.edits import Edits
 
 ADAPTING = TrackerConfig(auto_tune=True, target_order=2, pole=0.8)
 SAVED = [

@@ -6,7 +6,7 @@ import yaml
 from augtrack_ros.config import PARAMETERS, TrackerConfig
 from augtrack_ros.errors import ConfigError
 from augtrack_ros.files.params import format_params, read_params
-from augtrack_ros.node.settings import Settings
+from augtrack_ros.node.parameters.command_line import Settings
 from augtrack_ros.params_file import ParamsFile
 
 
@@ -140,7 +140,7 @@ def test_a_pole_that_auto_tune_overrules_is_a_warning(write, caplog):
 
 def test_text_that_is_written_is_still_text_when_ros_reads_it(write):
     rclpy = pytest.importorskip("rclpy", reason="this needs ROS 2")
-    from augtrack_ros.node.session import ros_node
+    from augtrack_ros.node.ros.session import ros_node
 
     texts = ["y", "N", "1e5", "nan", "-inf", "0x1p3", "017", "7", "", "it's", "a: b", "größe"]
     values = {f"text{n}": text for n, text in enumerate(texts)} | {"sample_period": 1e-5, "lag": 1}

@@ -14,7 +14,7 @@ from sensor_msgs.msg import MultiDOFJointState
 
 from augtrack_ros.config import PARAMETERS
 from augtrack_ros.errors import InputError
-from augtrack_ros.node.client import request_design
+from augtrack_ros.node.clients.design import request_design
 
 NODE, INPUT, TRACKS = "/shared/tracker", "/shared/detections", "/shared/tracker/tracks"
 FILTER_C = {"target_order": 2, "turn_rate": 2.5, "jitter_order": 1, "pole": 0.8}

@@ -1,0 +1,1 @@
+"""Generated scenes, for trying the tracker with no robot."""

@@ -1,0 +1,1 @@
+"""What the node says of itself, in /diagnostics and in the log."""

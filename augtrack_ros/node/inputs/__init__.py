@@ -1,0 +1,1 @@
+"""What comes in: the topics of detections, and the transforms."""

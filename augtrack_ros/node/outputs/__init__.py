@@ -1,0 +1,1 @@
+"""What goes out: the topics of tracks, and when they are due."""

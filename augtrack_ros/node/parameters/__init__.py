@@ -1,0 +1,1 @@
+"""The settings, from the command line and while the node runs."""

@@ -1,0 +1,1 @@
+"""The use of rclpy that all our nodes share."""
