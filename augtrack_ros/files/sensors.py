@@ -65,7 +65,7 @@ def shared_time_base(sources: Sequence[Source], others: Sequence[Source] = ()) -
 
 def with_same_axes(sources: list[Source]) -> list[Source]:
     """A sensor without a z says nothing of it, so all are then tracked in x and y."""
-    for column in ("positions", "sizes"):
+    for column in ("positions", "sizes", "variances"):
         arrays = [getattr(source.recording, column) for source in sources]
         if len({array.shape[1] for array in arrays if array is not None}) > 1:
             sources = [_flat(source, column) for source in sources]

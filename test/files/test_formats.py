@@ -191,3 +191,28 @@ def test_plotjuggler_topics_are_chosen_and_never_mixed(read, refusal):
 def test_a_change_of_frame_id_reaches_the_tracker(read):
     recording = read(ECHO + "1,1,10,map,1,2,3\n2,2,20,odom,1,2,3\n").recording
     assert np.array_equal(recording.frame_ids, ["map", "odom"])
+
+
+def matrix(name, side):
+    return ",".join(f"{name}{place}" for place in range(side**2))
+
+
+@pytest.mark.parametrize(
+    ("names", "cells"),
+    [
+        ("var_x,var_y,var_z", "4,9,16"),
+        ("z_variance,y_variance,x_variance", "16,9,4"),
+        ("cov_xx,cov_xy,cov_yy,cov_zz", "4,1,9,16"),
+        ("std_x (m),std_y (m),std_z (m),vel_std_x,vel_std_y,vel_std_z", "2,3,4,7,7,7"),
+        (matrix("pose.covariance", 6), ",".join(map(str, np.diag([4, 9, 16, 1, 1, 1]).flat))),
+    ],
+)
+def test_stated_noise_is_read_as_variances(read, names, cells):
+    recording = read(f"t,x,y,z,{names}\n0,1,2,3,{cells}\n").recording
+    assert recording.variances.tolist() == [[4, 9, 16]]
+
+
+def test_noise_that_is_zero_negative_or_absent_is_unknown(read):
+    recording = read("t,x,y,z,sd_x,sd_y\n0,1,2,3,0,2\n1,1,2,3,-1,\n").recording
+    np.testing.assert_equal(recording.variances, [[np.nan, 4, np.nan], [np.nan] * 3])
+    assert read("t,x,y,vel_var_x,vel_var_y\n0,1,2,3,4\n").recording.variances is None

@@ -56,6 +56,7 @@ def describe(bodies: list[Body], part: Detections, columns: list[Column]) -> lis
         "orientation, as x, y, z, w": body.quaternion * turned,
         "angles, in radians unless a unit or a value past 2 pi says degrees": body.angles * turned,
         "size": body.size if "sizes" in part.columns and not body.is_box else [],
+        "stated noise": body.noise,
         "class": [body.kind] if body.kind else [],
         "score": [body.score] if body.score else [],
     }

@@ -11,6 +11,7 @@ from augtrack_ros.files.tables.layout import Body
 from augtrack_ros.files.tables.names import Column, titles
 from augtrack_ros.files.tables.times import NO_TIME, Times
 from augtrack_ros.files.tables.values import Values
+from augtrack_ros.tracking.frame import MAX_COORDINATE
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,8 @@ def read_detections(body: Body, values: Values, rate: float | None) -> Detection
         columns["orientations"] = values.numbers(body.quaternion)
     elif body.angles:
         columns["orientations"] = _from_angles(body.angles, values.numbers(body.angles))
+    if body.noise:
+        columns["variances"] = _variances(body.noise, values, positions.shape[1])
     if body.score:
         columns["scores"] = values.numbers([body.score])[:, 0]
     if body.kind:
@@ -61,6 +64,16 @@ def read_detections(body: Body, values: Values, rate: float | None) -> Detection
     if (ids := _ids(body, id_column, values)) is not None:
         columns["ids"] = ids
     return Detections(time, times, id_column, placed & (times.stamps != NO_TIME), columns)
+
+
+def _variances(columns: list[Column], values: Values, axes: int) -> np.ndarray:
+    """NaN where it is unknown, as it is for a z that has no column."""
+    stated = np.full((len(values), axes), np.nan)
+    for axis, column in enumerate(columns[:axes]):
+        given = values.numbers([column])[:, 0]
+        given[given <= 0] = np.nan
+        stated[:, axis] = given.clip(max=MAX_COORDINATE) ** (1 + (column.vector == "deviation"))
+    return stated
 
 
 def _from_angles(columns: list[Column], angles: np.ndarray) -> np.ndarray:

@@ -30,6 +30,7 @@ class Body:
     is_box: bool = False
     quaternion: list[Column] = field(default_factory=list)
     angles: list[Column] = field(default_factory=list)  # yaw, or roll, pitch and yaw
+    noise: list[Column] = field(default_factory=list)  # a variance or a deviation for each axis
     times: list[list[Column]] = field(default_factory=list)  # best first; some take two columns
     ids: list[Column] = field(default_factory=list)  # best first
     id_is_given: bool = False
@@ -40,7 +41,8 @@ class Body:
     @property
     def numbers(self) -> list[Column]:
         score = [self.score] if self.score else []
-        return self.position + self.far_corner + self.size + self.quaternion + self.angles + score
+        box = self.position + self.far_corner + self.size
+        return box + self.quaternion + self.angles + self.noise + score
 
     @property
     def columns(self) -> list[Column]:
@@ -249,9 +251,20 @@ def _add_details(body: Body, own: list[Column]) -> None:
     if not body.is_box:
         sizes = [*_vectors(own, "size"), _first(own, "width", "height")]
         body.size = next((size for size in sizes if len(size) == len(body.position)), [])
+    body.noise = _find_noise(own, len(body.position))
     body.score = next(iter(_first(own, "score")), None)
     body.kind = next(iter(_first(own, "class")), None)
     body.coordinates = next(filter(_is_coordinates, own), None)
+
+
+def _find_noise(own: list[Column], axes: int) -> list[Column]:
+    """Columns such as var_x or std_x, or the diagonal of a message's covariance."""
+    for vector in _vectors(own, "variance") + _vectors(own, "deviation"):
+        return vector[:axes]
+    matrix = [column for column in own if column.role == "covariance"]
+    # PlotJuggler gives only the upper triangle.
+    diagonal = {9: (0, 4, 8), 36: (0, 7, 14), 6: (0, 3, 5), 21: (0, 6, 11)}.get(len(matrix), ())
+    return [matrix[place] for place in diagonal[:axes]]
 
 
 def _override(body: Body, columns: list[Column], options: ReadOptions) -> None:

@@ -32,6 +32,8 @@ _PLACE = re.compile(
 )
 _ROTATION = re.compile(r"q|quat|quaternion|orientation|orient|ori|rotation|rot|attitude")
 _SIZE = re.compile(r"size|dimensions?|dims?|extent")
+_VARIANCE = re.compile(r"var|variance|cov|covariance")
+_DEVIATION = re.compile(r"std|stdd?ev|sd|sigma")
 _NO_PLACE = re.compile(
     r"vel\w*|speed|linear|angular|ang|twist|acc|accel\w*|jerk|gyro?\w*|omega|rate|bias|mag|magnetic"
     r"|magnetometer|gravity|force|torque|wrench|momentum|cov|covariance|var|variance|std\w*|sd"
@@ -43,7 +45,7 @@ _JOINED_AXIS = re.compile(
     r"(p|t|c|q|pos|position|pixel|cent(?:er|re|roid)|quat|rot|size|min|max)([xyzw])"
     r"|([xyz])(c|m|pos|position|coord|cent(?:er|re|roid)|min|max)"
 )
-_MAP_AXES = {"easting": "x", "northing": "y"}
+_SYNONYMS = {"easting": "x", "northing": "y", "xx": "x", "yy": "y", "zz": "z"}
 
 # The last words of a name, joined by spaces, for each role; the words before them say whose it is.
 # Of several columns that could serve, the one with the earlier role is taken.
@@ -71,6 +73,7 @@ _ROLES = {
     "pitch": r"pitch",
     "yaw": r"yaw",
     "latitude": r"lat|latitude",
+    "covariance": r"covariance( \d+){1,2}",  # an element of a ROS message's matrix
 }
 ID_ROLES = ("track", "id", "object", "child", "name", "label")
 _ROLE_AT_END = {role: re.compile(rf"(?:^| )(?:{words})$") for role, words in _ROLES.items()}
@@ -82,7 +85,8 @@ class Column:
     """One column of a table.
 
     An axis has the role "x", "y", "z" or "w", and a `vector`: "place" where the name says that it
-    is a position, "unknown" where it may be one, "rotation", "size" or "other".
+    is a position, "unknown" where it may be one, "rotation", "size", "variance" or "deviation"
+    of the position, or "other".
     """
 
     index: int
@@ -96,7 +100,7 @@ class Column:
     @property
     def owner(self) -> tuple[str, ...]:
         """The words that say whose this is: ("odom",) for /odom/pose/pose/position/x."""
-        kinds = (_PLACE, _ROTATION, _SIZE)
+        kinds = (_PLACE, _ROTATION, _SIZE, _VARIANCE, _DEVIATION)
         own = [word for word in self.stem if not any(kind.fullmatch(word) for kind in kinds)]
         return (self.group, *own) if self.group else tuple(own)
 
@@ -148,7 +152,7 @@ def _words(text: str) -> list[str]:
     words: list[str] = []
     for word in re.findall(r"[^\W\d_]+|\d+", text.lower()):
         joined = _JOINED_AXIS.fullmatch(word)
-        words += filter(None, joined.groups()) if joined else [_MAP_AXES.get(word, word)]
+        words += filter(None, joined.groups()) if joined else [_SYNONYMS.get(word, word)]
     return words
 
 
@@ -159,8 +163,12 @@ def _vector(before: list[str], after: list[str], unit: str) -> str:
     telling = words[-1:] if words[-1:] in (["position"], ["translation"]) and not after else words
     if by_letter or _RATE_UNIT.search(unit) or after[-2:] == ["m", "s"]:
         return "other"
-    if any(map(_NO_PLACE.fullmatch, telling)):
-        return "other"
+    if others := list(filter(_NO_PLACE.fullmatch, telling)):
+        if len(others) > 1 or any(_ROTATION.fullmatch(w) or _SIZE.fullmatch(w) for w in words):
+            return "other"
+        if _VARIANCE.fullmatch(others[0]):
+            return "variance"
+        return "deviation" if _DEVIATION.fullmatch(others[0]) else "other"
     for vector, kind in (("rotation", _ROTATION), ("size", _SIZE), ("place", _PLACE)):
         if any(map(kind.fullmatch, telling)):
             return vector
