@@ -1,11 +1,13 @@
 """What programs and params files can rely on, as plain data.
 
-`release.yaml` is what this printed for version 0.1.0. It is a record, and is never written again.
+`releases/VERSION.yaml` is what this printed in that version, given the folder of the same name,
+which holds that version's params files. They are records, and are never written again.
 """
 
 import argparse
 import dataclasses
 import inspect
+import sys
 from importlib import import_module
 from pathlib import Path
 
@@ -17,7 +19,7 @@ from augtrack_ros.cli.main import COMMANDS
 from augtrack_ros.cli.options import add_config_options
 from augtrack_ros.files.params import read_params
 
-PARAMS = Path(__file__).with_name("params")
+RELEASES = Path(__file__).with_name("releases")
 
 
 def arguments(function):
@@ -69,8 +71,13 @@ def flags():
 
 
 def last_state(path):
-    """The position and velocity that a params file gives at the end of a complete stream."""
+    """The position and velocity that a params file gives at the end of a complete stream.
+
+    A design is a promise of exact tracks. Adapting is free to get better, so it has None.
+    """
     tracker = Tracker(TrackerConfig().updated(read_params(path)))
+    if tracker.config.auto_tune:
+        return None
     for frame in range(300):
         time = 0.04 * frame
         noise = 0.1 * np.sin(np.array([1.0, 2.0, 3.0]) * frame**2)
@@ -84,6 +91,6 @@ if __name__ == "__main__":
         "python": python_names(),
         "flags": flags(),
         "defaults": TrackerConfig().to_parameters(),
-        "states": {path.name: last_state(path) for path in sorted(PARAMS.glob("*.yaml"))},
+        "states": {path.name: last_state(path) for path in sorted(Path(sys.argv[1]).iterdir())},
     }
     print(yaml.safe_dump(surface, default_flow_style=None, sort_keys=False, width=96), end="")

@@ -1,15 +1,16 @@
-"""A ROS program that was written for version 0.1.0 keeps working."""
+"""A ROS program that was written for an earlier version keeps working."""
 
 from augtrack_ros.node.ros.private_domain import private_domain
 from test.node.harness import line, pose, probing, running, stamp_at
-from test.promises.surface import PARAMS
-from test.promises.test_promises import RELEASE
+from test.promises.surface import RELEASES
+from test.promises.test_promises import RECORDS
 
 from diagnostic_msgs.msg import DiagnosticArray  # isort: skip (the harness skips without ROS)
 from geometry_msgs.msg import PoseStamped  # isort: skip
 from nav_msgs.msg import Odometry  # isort: skip
 from sensor_msgs.msg import MultiDOFJointState, PointCloud2  # isort: skip
 from std_srvs.srv import Trigger  # isort: skip
+from trajectory_msgs.msg import MultiDOFJointTrajectory  # isort: skip
 from visualization_msgs.msg import MarkerArray  # isort: skip
 
 TOPICS = {
@@ -18,12 +19,19 @@ TOPICS = {
     "/tracker/smoothed": PoseStamped,
     "/tracker/cloud": PointCloud2,
     "/tracker/markers": MarkerArray,
+    "/tracker/predictions": MultiDOFJointTrajectory,
     "/diagnostics": DiagnosticArray,
 }
 
 
 def test_the_topics_services_and_parameters_are_served():
-    arguments = ["--ros-args", "--params-file", PARAMS / "dump.yaml", "-r", "detections:=body"]
+    arguments = [
+        "--ros-args",
+        "--params-file",
+        RELEASES / "0.1.0/dump.yaml",
+        "-r",
+        "detections:=body",
+    ]
     with private_domain(), probing() as probe, running(*arguments):
         publisher = probe.advertise("/body", PoseStamped)
         received = [probe.collect(topic, kind) for topic, kind in TOPICS.items()]
@@ -31,7 +39,8 @@ def test_the_topics_services_and_parameters_are_served():
         probe.wait(lambda: all(received))
 
         values = probe.parameters("/tracker")
-        assert {name: values[name] for name in RELEASE["defaults"]} == RELEASE["defaults"] | {
+        defaults = RECORDS["0.2.0"]["defaults"] | RECORDS["0.1.0"]["defaults"]
+        assert {name: values[name] for name in defaults} == defaults | {
             "pole": 0.75,
             "axes.z.target_order": 1,
         }

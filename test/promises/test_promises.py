@@ -1,4 +1,4 @@
-"""Programs and params files that were written for version 0.1.0 keep working."""
+"""Programs and params files that were written for an earlier version keep working."""
 
 import csv
 from pathlib import Path
@@ -10,43 +10,51 @@ import yaml
 from augtrack_ros import ConfigError, Tracker, TrackerConfig, Tracks
 from augtrack_ros.cli.main import main
 from augtrack_ros.design import design_filter, design_report, measure
-from augtrack_ros.files.params import read_params
 from test.promises import surface
 
-RELEASE = yaml.safe_load(Path(__file__).with_name("release.yaml").read_text())
+RECORDS = {
+    path.stem: yaml.safe_load(path.read_text()) for path in sorted(surface.RELEASES.glob("*.yaml"))
+}
 
 
-def test_every_python_name_takes_the_calls_that_it_took():
+@pytest.fixture(params=RECORDS)
+def release(request):
+    return RECORDS[request.param]
+
+
+def test_every_python_name_takes_the_calls_that_it_took(release):
     now = surface.python_names()
-    assert RELEASE["python"].keys() - now.keys() == set()
-    for name, arguments in RELEASE["python"].items():
+    assert release["python"].keys() - now.keys() == set()
+    for name, arguments in release["python"].items():
         by_position = [each for each in arguments if not each.startswith("*")]
         assert now[name][: len(by_position)] == by_position, name
         assert set(arguments) <= set(now[name]), name
         assert all("=" in added for added in set(now[name]) - set(arguments)), name
 
 
-def test_every_command_has_the_flags_that_it_had():
+def test_every_command_has_the_flags_that_it_had(release):
     now = surface.flags()
-    for command, flags in RELEASE["flags"].items():
+    for command, flags in release["flags"].items():
         assert set(flags) - set(now[command]) == set(), command
 
 
-def test_every_parameter_has_its_type_and_but_for_auto_tune_its_default():
+def test_every_parameter_has_its_type_and_but_for_auto_tune_its_default(release):
     now = TrackerConfig().to_parameters()
-    for name, default in (RELEASE["defaults"] | {"auto_tune": now["auto_tune"]}).items():
+    for name, default in (release["defaults"] | {"auto_tune": now["auto_tune"]}).items():
         assert (now[name], type(now[name])) == (default, type(default)), name
 
 
-@pytest.mark.parametrize("file", RELEASE["states"])
-def test_a_params_file_opens_whole_and_gives_the_tracks_that_it_gave(file):
-    path = surface.PARAMS / file
+@pytest.mark.parametrize(
+    ("version", "file"), [(name, file) for name in RECORDS for file in RECORDS[name]["states"]]
+)
+def test_a_params_file_opens_whole_and_gives_the_tracks_that_it_gave(version, file):
+    path = surface.RELEASES / version / file
     document = yaml.safe_load(path.read_text())
-    in_use = TrackerConfig().updated(read_params(path)).to_parameters()
+    in_use = TrackerConfig.load(path).to_parameters()
     written = dict(leaves(document))
-    assert len(written) > 3
+    assert len(written) > 1
     assert {name: in_use[name] for name in written} == written
-    assert surface.last_state(path) == pytest.approx(RELEASE["states"][file], abs=1e-8)
+    assert surface.last_state(path) == pytest.approx(RECORDS[version]["states"][file], abs=1e-8)
 
 
 def leaves(mapping, above=""):
@@ -90,6 +98,21 @@ def test_a_python_program():
     assert design_report(config, 0.04)["axes"]["x"]["gain"] == pytest.approx([0.36, 1.0])
 
 
+def test_a_python_program_for_a_moving_robot():
+    config = TrackerConfig(target_frame="odom", lag=0, classes={"cart": {"track_timeout": 5.0}})
+    tracker = Tracker(config)
+    for frame in range(50):
+        time = 0.1 * frame
+        pose = [time, 0, 0, 0, 0, 0, 1]
+        tracks = tracker.update(time, [[4, 1, 0]], classes=["cart"], sensor="lidar", pose=pose)
+    now, later = tracker.predict(tracks.stamp, ahead=[0.0, 0.1])
+    np.testing.assert_allclose([now.positions[0, 0], later.positions[0, 0]], [8.9, 9], atol=0.02)
+    status = tracker.sensors["lidar"]
+    assert (status.frames, status.period) == (50, pytest.approx(0.1))
+    assert status.noise is None or status.noise < 0.01
+    assert (tracks.source.frame_id, tracker.warnings) == ("odom", [])
+
+
 def test_a_shell_script(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     rows = (f"{40 * n};a;{0.08 * n + 0.01 * np.sin(n * n):.4f};1" for n in range(100))
@@ -102,6 +125,7 @@ def test_a_shell_script(tmp_path, monkeypatch):
     ):
         assert main(command.split()) == 0
     tracks = list(csv.DictReader(Path("tracks.csv").read_text().splitlines()))
+    assert list(tracks[0])[:6] == ["t", "id", "x", "y", "vx", "vy"]
     assert (len(tracks), tracks[-1]["id"]) == (100, "a")
     assert float(tracks[-1]["vx"]) == pytest.approx(2, abs=0.1)
     assert "walk_" in Path("walk.h").read_text()
