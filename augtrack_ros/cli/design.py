@@ -10,17 +10,19 @@ import yaml
 
 from augtrack_ros.cli.design_text import Column, format_report
 from augtrack_ros.cli.options import given_parameters, load_config
+from augtrack_ros.cli.tuned_rate import stated_period
 from augtrack_ros.config import TrackerConfig, flatten
 from augtrack_ros.design import Design, c_header, design_report, matching_alpha_beta
 from augtrack_ros.design.header import check_identifier
 from augtrack_ros.design.report import Report, axes_report, design_axes, group_axes
 from augtrack_ros.errors import InputError
-from augtrack_ros.files.output import whole_file
+from augtrack_ros.files.output import whole_file, writing
 from augtrack_ros.files.params import parse_assignments, read_params
 
 _OWN = "design"
 _ALPHA_BETA = "alpha-beta"
-_FORMATS = {".json": "json", ".yaml": "yaml", ".yml": "yaml", ".h": "c"}
+_FORMATS = {".json": "json", ".yaml": "yaml", ".yml": "yaml"}
+_FORMATS |= dict.fromkeys([".h", ".hh", ".hpp", ".hxx", ".c", ".cc", ".cpp", ".cxx", ".ino"], "c")
 
 Axes = dict[str, Design]
 
@@ -83,7 +85,8 @@ def run(arguments: argparse.Namespace) -> int:
         else:
             text = _format(report, columns, form)
         if output:
-            output.write_text(text, encoding="utf-8")
+            with writing(arguments.output):
+                output.write_text(text, encoding="utf-8")
         else:
             sys.stdout.write(text)
     return 0
@@ -130,7 +133,8 @@ def _analyse(
     if arguments.node:
         config, period = _ask_node(arguments, preview)
     else:
-        config, period = load_config(arguments), None
+        config = load_config(arguments)
+        period = config.sample_period or stated_period(arguments.config)
     scene = {"noise": arguments.noise, "radius": arguments.radius, "turn_rate": arguments.test_turn}
     report = design_report(config, period, **scene)
     designs = {_OWN: design_axes(config, report["period"])}

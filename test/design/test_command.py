@@ -4,6 +4,7 @@ import pytest
 import yaml
 
 from augtrack_ros.cli.main import main
+from augtrack_ros.cli.tuned_rate import state_rate
 from augtrack_ros.design import design_report
 from augtrack_ros.design.reproduction import filter_a, filter_c
 from augtrack_ros.files.params import format_params
@@ -118,3 +119,21 @@ def test_bad_input_gets_one_line_and_leaves_no_file(design, tmp_path, line, caus
 def test_a_picture_of_an_unknown_kind_is_refused(design):
     pytest.importorskip("matplotlib")
     assert ".png" in design("--plot out.doc", code=2).err
+
+
+@pytest.mark.parametrize("name", ["filter.hpp", "filter.c"])
+def test_any_suffix_of_c_gives_the_header(tmp_path, name):
+    assert main(["design", "-p", "sample_period:=0.1", "-o", str(tmp_path / name)]) == 0
+    assert "#ifndef" in (tmp_path / name).read_text()
+
+
+@pytest.mark.parametrize(("more", "period"), [([], 0.1), (["-p", "sample_period:=0.5"], 0.5)])
+def test_a_tuned_design_is_reported_for_the_rate_that_it_was_tuned_for(
+    tmp_path, capsys, more, period
+):
+    (tmp_path / "tuned.yaml").write_text(f"# {state_rate(0.1)}\n" + format_params({"pole": 0.7}))
+    assert (
+        main(["design", "--config", str(tmp_path / "tuned.yaml"), "--format", "json", *more]) == 0
+    )
+    report = json.loads(capsys.readouterr().out)
+    assert (report["period"], report["period_assumed"]) == (period, False)
