@@ -4,28 +4,23 @@ import argparse
 import io
 import logging
 import sys
+from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import fields, replace
 from logging.handlers import BufferingHandler
 from pathlib import Path
-from typing import Any, TextIO
-
-import numpy as np
 
 from augtrack_ros.cli.inputs import add_input_options, input_paths, load_inputs, say
 from augtrack_ros.cli.options import load_config
 from augtrack_ros.cli.progress import progress_bar
 from augtrack_ros.errors import InputError
-from augtrack_ros.files.output import whole_file
-from augtrack_ros.files.source import Source
+from augtrack_ros.files.output import whole_file, writing
+from augtrack_ros.files.reading import is_bag
+from augtrack_ros.files.smoothing import Smoothing
+from augtrack_ros.files.tables.text import Spelling
 from augtrack_ros.files.writers import WRITERS
 from augtrack_ros.tracking.faults import CAUSES
-from augtrack_ros.tracking.frame import Tracks
-from augtrack_ros.tracking.recording import TrackRows
-from augtrack_ros.tracking.replay import Replay, as_rows
-
-_KEPT_AT_ONCE = 500  # outputs
+from augtrack_ros.tracking.replay import as_rows
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,50 +32,68 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--format", choices=WRITERS, help="csv (the default), mot for TrackEval, or tum for evo"
     )
     parser.add_argument(
+        "--keep-layout",
+        action="store_true",
+        help="write the table as it came, with its header and other columns, but smoothed",
+    )
+    parser.add_argument(
         "--detected-only", action="store_true", help="leave out the rows in which a track coasts"
     )
     parser.add_argument(
-        "--plot", metavar="FILE", help="draw raw against smoothed, as PNG, SVG or PDF"
+        "--plot", metavar="FILE", help="draw detections, tracks and gaps, as PNG, SVG or PDF"
     )
 
 
 def run(arguments: argparse.Namespace) -> int:
     output = None if arguments.output == "-" else arguments.output
     as_bag = output is not None and _is_bag(output, arguments.format)
-    inputs = input_paths(arguments)
+    inputs, config = input_paths(arguments), load_config(arguments)
     with ExitStack() as files, _held_warnings() as logged:
-        replay = Replay(load_config(arguments))
+        keep = arguments.keep_layout or arguments.plot is not None
+        smoothing = Smoothing(config, arguments.detected_only, keep)
         # Whatever can refuse an output does so before the long work.
+        if arguments.keep_layout:
+            _check_layout(arguments, as_bag)
+            smoothing.check_layout_can_be_kept()
         if arguments.plot is not None:
-            from augtrack_ros.cli import smooth_plot
+            from augtrack_ros.files import picture
 
-            smooth_plot.check_name(arguments.plot)
+            picture.check_name(arguments.plot)
             if output is not None and Path(output).resolve() == Path(arguments.plot).resolve():
                 raise InputError("-o and --plot name the same file")
-            picture = files.enter_context(whole_file(arguments.plot, inputs))
+            canvas = files.enter_context(whole_file(arguments.plot, inputs))
         if as_bag:
             from augtrack_ros.files.bags.writer import write_mcap
         draft = None if output is None else files.enter_context(whole_file(output, inputs))
 
-        loaded = load_inputs(arguments, as_messages=as_bag)
-        source = Source(loaded.recordings.joined(), loaded.time_base)
-        drawn: list[TrackRows] = []
-        with progress_bar("tracking", len(loaded.recordings)) as advance:
-            outputs = replay.outputs(loaded.recordings, advance)
-            if arguments.detected_only:
-                outputs = map(_detected, outputs)
-            if arguments.plot is not None:
-                outputs = _keeping(outputs, drawn)
+        loaded = load_inputs(arguments, as_messages=as_bag, keep_tables=arguments.keep_layout)
+        source, recordings = loaded.source, loaded.recordings
+        with progress_bar("tracking", len(recordings)) as advance:
+            outputs = smoothing.outputs(recordings, advance)
             if as_bag and draft:
-                write_mcap(draft, outputs, loaded.decoder, source.recording, loaded.is_metric)
+                write_mcap(draft, outputs, source.decoder, source.recording, loaded.is_metric)
+            elif source.original:
+                deque(outputs, maxlen=0)
+                changes = smoothing.changes(source, recordings, say)
+                _write(draft, source.original.text(changes), source.original.spelling)
             else:
-                stream = files.enter_context(_text_stream(draft))
-                stream.writelines(WRITERS[arguments.format or "csv"](as_rows(outputs), source, say))
+                writer = WRITERS[arguments.format or "csv"]
+                _write(draft, writer(as_rows(outputs), source, say), Spelling())
         if arguments.plot is not None:
             title = ", ".join(Path(name).name for name in arguments.files)
-            smooth_plot.draw(picture, title, source, loaded.recordings.parts, drawn)
-    _report(replay, logged.buffer)
+            with writing(arguments.plot):
+                picture.save(canvas, title, source, recordings.parts, smoothing.kept)
+    _report(smoothing, logged.buffer)
     return 0
+
+
+def _check_layout(arguments: argparse.Namespace, as_bag: bool) -> None:
+    if as_bag or arguments.format:
+        raise InputError("--keep-layout writes the table as it came, and no bag or other --format")
+    if len(arguments.files) > 1 or len(arguments.topic or ()) > 1 or arguments.poses:
+        raise InputError("--keep-layout takes one table, which stays in its own frame")
+    if is_bag(Path(arguments.files[0])):
+        raise InputError("--keep-layout is for tables, and this is a bag")
 
 
 def _is_bag(output: str, text_format: str | None) -> bool:
@@ -94,16 +107,16 @@ def _is_bag(output: str, text_format: str | None) -> bool:
     return name.endswith(".mcap")
 
 
-@contextmanager
-def _text_stream(path: Path | None) -> Iterator[TextIO]:
+def _write(path: Path | None, texts: Iterable[str], spelling: Spelling) -> None:
     if path is not None:
-        with path.open("w", encoding="utf-8", newline="") as stream:
-            yield stream
+        with path.open("w", encoding=spelling.encoding, newline=spelling.line_end) as stream:
+            stream.writelines(texts)
         return
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")  # ids may not fit the locale
-    yield sys.stdout
-    sys.stdout.flush()
+    with writing("standard output"):
+        sys.stdout.writelines(texts)
+        sys.stdout.flush()
 
 
 @contextmanager
@@ -117,35 +130,13 @@ def _held_warnings() -> Iterator[BufferingHandler]:
         logger.removeHandler(handler)
 
 
-def _report(replay: Replay, logged: list[logging.LogRecord]) -> None:
+def _report(smoothing: Smoothing, logged: list[logging.LogRecord]) -> None:
     messages = [record.getMessage() for record in logged]
-    for cause, count in replay.tracker.counts.most_common():
+    for cause, count in smoothing.replay.tracker.counts.most_common():
         detailed = next((text for text in messages if text.startswith(CAUSES[cause])), None)
         say(f"{detailed or CAUSES[cause]}: {'once' if count == 1 else f'{count} times'}")
     for text in messages:
         if not text.startswith(tuple(CAUSES.values())):
             say(text)
-    for text, share in replay.warnings.items():
-        part = "" if share == 1 else f" (for {max(share, 0.01):.0%} of the recording)"
-        say(f"warning: {text}{part}")
-
-
-def _detected(tracks: Tracks) -> Tracks:
-    kept = tracks.detections >= 0
-    if kept.all():
-        return tracks
-    columns = {column.name: getattr(tracks, column.name) for column in fields(Tracks)}
-    rows: dict[str, Any] = {n: c[kept] for n, c in columns.items() if isinstance(c, np.ndarray)}
-    return replace(tracks, **rows)
-
-
-def _keeping(outputs: Iterable[Tracks], kept: list[TrackRows]) -> Iterator[Tracks]:
-    """Pass the outputs on, and keep them as columns, which take far less room."""
-    batch: list[Tracks] = []
-    for tracks in outputs:
-        batch.append(tracks)
-        if len(batch) == _KEPT_AT_ONCE:
-            kept += as_rows(batch)
-            batch = []
-        yield tracks
-    kept += as_rows(batch)
+    for text in smoothing.warnings:
+        say(f"warning: {text}")

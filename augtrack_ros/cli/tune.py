@@ -15,6 +15,7 @@ from augtrack_ros.cli.inputs import (
 )
 from augtrack_ros.cli.options import assignments, given_parameters, load_config
 from augtrack_ros.cli.progress import progress_bar
+from augtrack_ros.cli.tuned_rate import state_rate
 from augtrack_ros.config import AXIS_SETTINGS, TrackerConfig, flatten
 from augtrack_ros.files.output import whole_file
 from augtrack_ros.files.params import format_params
@@ -52,8 +53,10 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _tune(arguments: argparse.Namespace, config: TrackerConfig) -> Tuning:
-    recording = load_inputs(arguments).recordings
-    truth = None if arguments.truth is None else load_table_or_bag(arguments, arguments.truth)
+    loaded, truth = load_inputs(arguments), None
+    if arguments.truth is not None:
+        truth = load_table_or_bag(arguments, arguments.truth, loaded.source.origin)
+    recording = loaded.recordings
     lags = lags_to_try(config.lag)
     with progress_bar("tuning", len(lags), unit="lags") as advance:
         return tune_recording(recording, config, assignments(arguments), truth, lags, advance)
@@ -64,7 +67,7 @@ def _params(tuning: Tuning, given: Iterable[str]) -> str:
     names = ["auto_tune", *AXIS_SETTINGS, "lag", *flatten({"axes": config.axes})]
     names += [n for n in ("start", "outlier_gate") if values[n] != getattr(TrackerConfig, n)]
     names += [name for name in given if not name.startswith("axes.")]
-    comments = [f"Tuned for {1 / tuning.period:.4g} frames a second.", *_advice(tuning)]
+    comments = [state_rate(tuning.period), *_advice(tuning)]
     text = format_params({name: values[name] for name in names})
     return "".join(f"# {line}\n" for line in comments) + text
 

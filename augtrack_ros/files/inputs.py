@@ -10,7 +10,12 @@ from augtrack_ros.config import TrackerConfig
 from augtrack_ros.errors import InputError
 from augtrack_ros.files.poses import Poses, pose_file, read_poses
 from augtrack_ros.files.reading import Files
-from augtrack_ros.files.sensors import read_sensors, shared_time_base, with_same_axes
+from augtrack_ros.files.sensors import (
+    read_sensors,
+    shared_time_base,
+    with_same_axes,
+    with_same_origin,
+)
 from augtrack_ros.files.source import ReadOptions, Source, listing
 from augtrack_ros.tracking.frames.recorded import TimedTransforms, from_poses, into_frame
 from augtrack_ros.tracking.frames.transform import PIXELS
@@ -38,12 +43,15 @@ class Inputs:
         self._paths = list(map(Path, request.files))
         places = list(map(pose_file, request.poses))
         topics = [topic for path, topic in places if path is None or path in self._paths]
-        self.sensors = with_same_axes(
-            read_sensors(files, self._paths, request.topics, request.options, config, topics)
-        )
+        sensors = read_sensors(files, self._paths, request.topics, request.options, config, topics)
+        self.sensors = with_same_axes(with_same_origin(sensors))
         if len(request.poses) not in (0, 1, len(self.sensors)):
             raise InputError(f"give --poses once, or once for each of {len(self.sensors)} sensors")
-        self.poses = [read_poses(files, name, request.options, config) for name in request.poses]
+        self.poses: list[Poses] = []
+        for name in request.poses:
+            origin = self.poses[0].source.origin if self.poses else None
+            own = config.updated({"gnss_origin": str(origin)}) if origin else config
+            self.poses.append(read_poses(files, name, request.options, own))
         self.time_base = shared_time_base(self.sensors, [each.source for each in self.poses])
         # Only within one bag are the times of recording known to be of one clock.
         self._by_stamp = len({*self._paths, *(path for path, _ in places if path)}) > 1
@@ -87,6 +95,16 @@ class Inputs:
             )
         self._warn_of_other_times(recordings)
         return replace(recordings, parts=[p.in_frame("".join(names)) for p in recordings.parts])
+
+    def as_one(self, recordings: Recordings) -> Source:
+        """What a writer needs to know of `recordings`, which are those `in_fixed_frame`."""
+        # Positions are east and north of an origin if the poses that place them are.
+        placing = [each.source for each in self.poses] or self.sensors
+        origin = next((source.origin for source in placing if source.origin), None)
+        recording = recordings.joined()
+        return replace(
+            self.sensors[0], recording=recording, time_base=self.time_base, origin=origin
+        )
 
     def _timed(self, recording: Recording) -> Recording:
         return replace(recording, arrivals=None) if self._by_stamp else recording

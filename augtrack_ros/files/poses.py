@@ -31,7 +31,8 @@ def pose_file(name: str) -> tuple[Path | None, str]:
 
 def read_poses(files: Files, name: str, options: ReadOptions, config: TrackerConfig) -> Poses:
     path, topic = pose_file(name)
-    plain = TrackerConfig(sample_period=config.sample_period)  # `fields.*` are the detections'
+    # `fields.*` are the detections'.
+    plain = TrackerConfig(sample_period=config.sample_period, gnss_origin=config.gnss_origin)
     with naming("--poses"):
         path = path or _bag_with(files, topic)
         if is_bag(path):

@@ -44,12 +44,17 @@ class Files(ExitStack):
     """Reads files. A bag is opened once, and stays open until this closes."""
 
     def __init__(
-        self, progress: Progress, msg_files: Sequence[str] = (), keep_payloads: bool = False
+        self,
+        progress: Progress,
+        msg_files: Sequence[str] = (),
+        keep_payloads: bool = False,
+        keep_tables: bool = False,
     ) -> None:
         super().__init__()
         self.bags: dict[Path, Bag] = {}
         self.losses: list[str] = []  # other than by damage
         self._progress, self._msg_files, self._keep_payloads = progress, msg_files, keep_payloads
+        self._keep_tables = keep_tables
 
     @cached_property
     def definitions(self) -> Definitions:
@@ -102,5 +107,5 @@ class Files(ExitStack):
     def table(self, path: Path, options: ReadOptions, config: TrackerConfig) -> Source:
         from augtrack_ros.files.tables.reader import read_table
 
-        source = read_table(path, options, config.sample_period, self._progress)
+        source = read_table(path, options, config, self._progress, self._keep_tables)
         return replace(source, name=str(path))

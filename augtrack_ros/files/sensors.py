@@ -63,6 +63,19 @@ def shared_time_base(sources: Sequence[Source], others: Sequence[Source] = ()) -
     return TimeBase()
 
 
+def with_same_origin(sources: list[Source]) -> list[Source]:
+    """Where `gnss_origin` is empty, each sensor was read about its own first fix."""
+    origin = next((source.origin for source in sources if source.origin), None)
+    moved = []
+    for source in sources:
+        if origin and source.origin and source.origin != origin:
+            positions = origin.to_local(source.origin.to_fixes(source.recording.positions))
+            recording = replace(source.recording, positions=positions)
+            source = replace(source, recording=recording, origin=origin)
+        moved.append(source)
+    return moved
+
+
 def with_same_axes(sources: list[Source]) -> list[Source]:
     """A sensor without a z says nothing of it, so all are then tracked in x and y."""
     for column in ("positions", "sizes", "variances"):

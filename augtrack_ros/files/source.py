@@ -3,11 +3,16 @@
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from augtrack_ros.errors import InputError
 from augtrack_ros.files.timebase import TimeBase
+from augtrack_ros.geodesy import Origin
 from augtrack_ros.messages.decoder import Decoder
 from augtrack_ros.tracking.recording import Recording
+
+if TYPE_CHECKING:
+    from augtrack_ros.files.tables.original import Original
 
 # Takes the number of records, and yields a function to call with those done since its last call.
 Progress = Callable[[int], AbstractContextManager[Callable[[int], None]]]
@@ -42,6 +47,14 @@ class Source:
     notes: list[str] = field(default_factory=list)  # what was taken for what, a sentence each
     name: str = ""  # of the file, and of the topic where several are read
     decoder: Decoder | None = None  # of a bag's topic
+    origin: Origin | None = None  # of the positions, if they were latitudes and longitudes
+    original: "Original | None" = None  # the table, if it is to be written back
+
+    @property
+    def account(self) -> list[str]:
+        """The notes, and where the positions are measured from."""
+        axes = "east and north" if self.recording.positions.shape[1] == 2 else "east, north and up"
+        return self.notes + [f"in metres {axes} of gnss_origin {self.origin}"] * bool(self.origin)
 
 
 @contextmanager

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
 from itertools import chain, groupby
 
 import numpy as np
@@ -13,31 +12,20 @@ from augtrack_ros.files.numerals import spell_rows
 from augtrack_ros.files.source import Source, listing
 from augtrack_ros.files.tables.cells import as_text
 from augtrack_ros.files.timebase import FrameNumbers, TimeBase
-from augtrack_ros.tracking.recording import Recording, TrackRows
+from augtrack_ros.files.track_table import track_columns
+from augtrack_ros.tracking.recording import TrackRows
 
 Writer = Callable[[Iterable[TrackRows], Source, Callable[[str], None]], Iterator[str]]
 
 
 def write_csv(
-    chunks: Iterable[TrackRows], source: Source, say: Callable[[str], None]
+    chunks: Iterable[TrackRows], source: Source, say: Callable[[str], None], variances: bool = False
 ) -> Iterator[str]:
-    header: list[str] = []
-    unturned = _ids_without_orientation(source.recording)
-    for rows in chunks:
-        columns = _csv_columns(rows, source)
-        if unturned and rows.orientations is not None:
-            without = pd.Index(rows.ids).isin(unturned)
-            for name in ("qx", "qy", "qz", "qw", "wx", "wy", "wz"):
-                columns[name][without] = np.nan
-        if not header:
-            header = list(_csv_columns(_with_columns_of(source.recording, rows), source))
-            yield ",".join(header) + "\n"
-        # A column may begin later: only one of the sensors has it, or a class has its own design.
-        blank = np.full(len(rows.stamps), np.nan)
-        yield _lines([columns.get(name, blank) for name in header], ",")
-    if not header:
-        axes = "xyz"[: source.recording.positions.shape[1]]
-        yield ",".join(["t", "id", *axes, *(f"v{axis}" for axis in axes)]) + "\n"
+    for number, columns in enumerate(track_columns(chunks, source, variances)):
+        if not number:
+            yield ",".join(columns) + "\n"
+        times = _times(columns.pop("t"), source.time_base)
+        yield _lines([times, *map(_cells, columns.values())], ",")
 
 
 def write_mot(
@@ -87,49 +75,6 @@ def write_tum(
 
 
 WRITERS: dict[str, Writer] = {"csv": write_csv, "mot": write_mot, "tum": write_tum}
-
-
-def _csv_columns(rows: TrackRows, source: Source) -> dict[str, np.ndarray]:
-    interval = source.time_base.velocity_interval
-    columns = {"t": _times(rows.stamps, source.time_base), "id": _cells(rows.ids)}
-    for prefix, vectors, scale in (
-        ("", rows.positions, 1),
-        ("v", rows.velocities, interval),
-        ("a", rows.accelerations, interval**2),
-        ("q", rows.orientations, 1),
-        ("w", rows.angular_velocities, interval),
-        ("size_", rows.sizes, 1),
-    ):
-        if vectors is not None:
-            columns |= {
-                prefix + axis: v * scale for axis, v in zip("xyzw", vectors.T, strict=False)
-            }
-    if rows.classes is not None:
-        columns["class"] = _cells(rows.classes)
-    if rows.scores is not None:
-        columns["score"] = rows.scores
-    return columns | {"detected": (rows.detections >= 0).astype(int)}
-
-
-def _with_columns_of(recording: Recording, rows: TrackRows) -> TrackRows:
-    """With a blank for each column that the input has, and that the tracks do not have yet."""
-    shapes = {
-        name: given.shape[1:]
-        for name in ("orientations", "sizes", "classes", "scores")
-        if getattr(rows, name) is None and (given := getattr(recording, name)) is not None
-    }
-    if "orientations" in shapes:
-        shapes["angular_velocities"] = (3,)
-    blanks = {name: np.zeros((len(rows.ids), *shape)) for name, shape in shapes.items()}
-    return replace(rows, **blanks)
-
-
-def _ids_without_orientation(recording: Recording) -> list[object]:
-    """Such as the markers beside a rigid body, for which the tracker has only a placeholder."""
-    if recording.ids is None or recording.orientations is None:
-        return []
-    given = np.isfinite(recording.orientations).all(axis=1)
-    return list(set(pd.unique(recording.ids[~given])) - set(pd.unique(recording.ids[given])))
 
 
 def _times(stamps: np.ndarray, base: TimeBase) -> np.ndarray:

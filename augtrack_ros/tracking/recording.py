@@ -42,6 +42,7 @@ class Recording:
     in_pixels: bool = False
     variances: np.ndarray | None = None
     poses: np.ndarray | None = None  # (frames,) objects, each the sensor's pose or None
+    places: np.ndarray | None = None  # (rows,) integers: where in its table each detection stood
 
     @classmethod
     def from_rows(
@@ -95,7 +96,7 @@ class Recording:
         bounds = np.append(0, np.cumsum(rows))[self.bounds]
         frames = np.flatnonzero((np.diff(bounds) > 0) | (np.diff(self.bounds) == 0))
         kept: dict[str, Any] = {
-            name: column[rows if name in ROW_COLUMNS else frames]
+            name: column[rows if name in (*ROW_COLUMNS, "places") else frames]
             for name, column in vars(self).items()
             if isinstance(column, np.ndarray)
         }
@@ -177,6 +178,8 @@ class TrackRows:
     positions: np.ndarray
     velocities: np.ndarray
     detections: np.ndarray
+    position_variances: np.ndarray | None = None
+    velocity_variances: np.ndarray | None = None
     accelerations: np.ndarray | None = None
     orientations: np.ndarray | None = None
     angular_velocities: np.ndarray | None = None

@@ -83,7 +83,6 @@ def test_mot_boxes_are_read_by_their_centres(data, name):
 @pytest.mark.parametrize(
     ("name", "words"),
     [
-        ("files/rostopic_echo_p_navsatfix.csv", "latitude and longitude"),
         ("files/plotjuggler_turtle.csv", "no position columns"),
         ("bags/ROS_example.bag", "--topic: ORB-SLAM (PoseStamped), S-PTAM"),
         ("bags/nav2_turtlebot.mcap", "/odom (Odometry)"),

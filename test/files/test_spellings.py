@@ -95,7 +95,7 @@ def test_rows_without_a_time_or_with_a_repeated_id_are_reported(read):
         ("0,1.5,2.5\n1,1.6,2.6\n", ["line 1", "no header", "--columns"]),
         ("when,a,b\n0,1,2\n", ["line 1", "when, a, b", "--position"]),
         ("t,vx,vy,accel_x,accel_y\n0,1,2,3,4\n", ["no position", "--position"]),
-        ("t,lat,lon\n0,1,2\n", ["latitude", "--position"]),
+        ("t,lat,lon\n0,4807.038,1131.0\n", ["line 2", "lat, lon", "degrees"]),
         ("x,y\n1,2\n", ["--time row"]),
         ("gps_time,cpu_time,x,y\n0,1,2,3\n", ["gps_time, cpu_time", "--time"]),
         ("t,x (px),y (px),x (m),y (m)\n0,1,2,3,4\n", ["--position"]),

@@ -1,6 +1,7 @@
-"""Text tables, as other programs and people save them.
+"""Tables, as other programs and people save them.
 
-`text` decodes the file, `sheet` finds its header and cells, `names` reads column names, `layout`
-decides which column is what, `values` reads those (by `cells` and `times`) into `detections`, and
-`reader` makes the recording, with an `account` of it all.
+A `sheet` is a header and cells of text. `text` decodes a file and `finding` gives its `delimited`
+sheet; `grids` makes one of a DataFrame, JSON or GPX. `header` names the columns, `layout` decides
+which is what, and `values` reads those into `detections`. `reader` makes the recording, with an
+`account` of it all, and `original` puts the tracks back into the table.
 """

@@ -4,19 +4,21 @@ import numpy as np
 import pandas as pd
 
 from augtrack_ros.files.source import listing
+from augtrack_ros.files.tables.delimited import SEPARATORS, Delimited
 from augtrack_ros.files.tables.detections import Detections
-from augtrack_ros.files.tables.layout import Body
+from augtrack_ros.files.tables.grids import Grid
 from augtrack_ros.files.tables.names import Column, titles
-from augtrack_ros.files.tables.sheet import SEPARATORS, Sheet
 from augtrack_ros.files.tables.times import ASSUMED_RATE
 from augtrack_ros.files.tables.values import Values
 from augtrack_ros.files.timebase import FrameNumbers
 
 
-def describe_sheet(sheet: Sheet, values: Values) -> str:
+def describe_sheet(sheet: Delimited | Grid, values: Values) -> str:
+    if isinstance(sheet, Grid):
+        return f"{len(values)} rows of {sheet.kind}"
     separator = SEPARATORS.get(sheet.separator, repr(sheet.separator))
     comma = ", with decimal commas" if values.decimal == "," else ""
-    return f"{len(values)} rows from line {sheet.first_line}, {separator}-separated{comma}"
+    return f"{len(values)} rows from {sheet.place(0)}, {separator}-separated{comma}"
 
 
 def describe_rate(rate: float | None, origin: str) -> str:
@@ -28,8 +30,9 @@ def describe_rate(rate: float | None, origin: str) -> str:
     )
 
 
-def describe(bodies: list[Body], part: Detections, columns: list[Column]) -> list[str]:
-    body = bodies[0]
+def describe(parts: list[Detections], columns: list[Column]) -> list[str]:
+    bodies = [part.body for part in parts]
+    part, body = parts[0], bodies[0]
     notes = [f"time: {titles(part.time)}, as {part.times.meaning}"]
     if not isinstance(part.times.base, FrameNumbers):
         notes[0] += "; velocities are per second"
@@ -39,7 +42,7 @@ def describe(bodies: list[Body], part: Detections, columns: list[Column]) -> lis
     position = body.position[: part.columns["positions"].shape[1]]
     notes.append(
         f"position: the centre of the box {titles(box)}"
-        if body.is_box
+        if body.is_box or body.is_kitti
         else f"position: {titles(position)}"
         + (f", and likewise for {len(bodies) - 1} more" if len(bodies) > 1 else "")
     )
@@ -55,8 +58,10 @@ def describe(bodies: list[Body], part: Detections, columns: list[Column]) -> lis
     details = {
         "orientation, as x, y, z, w": body.quaternion * turned,
         "angles, in radians unless a unit or a value past 2 pi says degrees": body.angles * turned,
-        "size": body.size if "sizes" in part.columns and not body.is_box else [],
-        "stated noise": body.noise,
+        "size": body.size
+        if "sizes" in part.columns and not body.is_box and not body.is_kitti
+        else [],
+        "stated noise": list(dict.fromkeys(body.noise)),
         "class": [body.kind] if body.kind else [],
         "score": [body.score] if body.score else [],
     }
@@ -64,6 +69,7 @@ def describe(bodies: list[Body], part: Detections, columns: list[Column]) -> lis
     taken = {column.index for body in bodies for column in body.columns}
     taken -= {c.index for time in body.times for c in time} - {c.index for c in part.time}
     taken -= {column.index for column in body.ids if column != part.id}
+    taken -= {column.index for column in body.position[len(position) :] if body.is_fix}
     if unused := [column for column in columns if column.index not in taken and column.title]:
         notes.append(f"not used: {titles(unused)}")
     return notes
@@ -72,15 +78,17 @@ def describe(bodies: list[Body], part: Detections, columns: list[Column]) -> lis
 def describe_gaps(parts: list[Detections], values: Values) -> list[str]:
     placed = np.array([np.isfinite(part.columns["positions"]).all(axis=1) for part in parts])
     seen = np.array([part.seen for part in parts])
+    hidden = np.array([part.hidden for part in parts])
     gaps = {
-        "left out for want of a time": np.any(placed & ~seen, axis=0),
+        "left out for want of a time": np.any(placed & ~seen & ~hidden, axis=0),
+        "with zeros for a target that was not yet seen": hidden.any(axis=0),
         "without a position": ~placed.any(axis=0),
         "that repeat an id at one time (see --id and --time)": np.any(
             [_repeats(part) for part in parts], axis=0
         ),
     }
     return [
-        f"rows {what}: {np.count_nonzero(rows)}, the first on line {values.line(np.argmax(rows))}"
+        f"rows {what}: {np.count_nonzero(rows)}, the first on {values.place(np.argmax(rows))}"
         for what, rows in gaps.items()
         if rows.any()
     ]

@@ -10,6 +10,9 @@ import pandas as pd
 _MISSING = re.compile(
     r"|-+|\?|\.|[-+]?nan(\(\w*\))?|n/?a|nat|<na>|null|none|#n/a|#[\w/]+[!?]", re.I
 )
+_STARTS_A_VALUE = re.compile(r"\s*[-+−]?[.,]?\d")
+_PICTURE = re.compile(r"\d.*\.(jpe?g|png|bmp|tiff?|webp|p[gp]m|exr|npy|pcd|bin|txt)\s*$", re.I)
+_NUMBER_WITHIN = re.compile(r"(?<![\w.'\"])[-+]?(?:\d[\d.]*(?:[eE][-+]?\d+)?|nan\b|inf\b)")
 _SPACES = "\u00a0\u202f\u2009' "
 _FORMULA = re.compile(r"'*(?![-+]\d+(\.\d+)?$)[-+=@\t\r]")
 
@@ -23,6 +26,20 @@ class CellError(Exception):
 
 def is_missing(text: str) -> bool:
     return _MISSING.fullmatch(text.strip()) is not None
+
+
+def is_value(text: str) -> bool:
+    """Whether a cell may be a number, a date or the name of a numbered image."""
+    return bool(_STARTS_A_VALUE.match(text) or is_picture(text))
+
+
+def is_picture(text: str) -> bool:
+    return _PICTURE.search(text[-300:]) is not None
+
+
+def numbers_within(text: str) -> list[str]:
+    """Those of a cell such as "[1, 2]" or "{'x1': 1, 'y1': 2}"."""
+    return _NUMBER_WITHIN.findall(text)
 
 
 def find_decimal_mark(positions: list[np.ndarray], others: list[np.ndarray], separator: str) -> str:
@@ -94,9 +111,7 @@ def plain_numbers(cells: np.ndarray, decimal: str) -> tuple[np.ndarray, np.ndarr
 def read_ids(cells: np.ndarray, no_id: tuple[str, ...] = ()) -> np.ndarray:
     """Ids as written: integers if that loses nothing, else text. "" is no id."""
     codes, distinct = pd.factorize(cells)
-    names = _spelt_alike([text.strip() for text in distinct])
-    if not any(_FORMULA.match(name) and name[0] != "'" for name in names):
-        names = [name[1:] if _FORMULA.match(name) else name for name in names]
+    names = _unguarded(_spelt_alike([text.strip() for text in distinct]))
     # Programs that keep ids in a column of floats write 7 as 7.0 or 7.000000e+00.
     given = [name for name in names if name and name not in no_id]
     if all(re.fullmatch(r"-?\d{1,15}[.,]0+|-?\d[.,]\d+[eE]\+(0\d|1[0-4])", name) for name in given):
@@ -109,6 +124,18 @@ def read_ids(cells: np.ndarray, no_id: tuple[str, ...] = ()) -> np.ndarray:
     return np.array(names, object)[codes]
 
 
+def read_classes(cells: np.ndarray) -> np.ndarray:
+    codes, distinct = pd.factorize(cells)
+    return np.array(_unguarded([text.strip() for text in distinct]), object)[codes]
+
+
+def _unguarded(names: list[str]) -> list[str]:
+    """Undoes `as_text`, unless a bare formula shows that the names were never guarded."""
+    if any(_FORMULA.match(name) and name[0] != "'" for name in names):
+        return names
+    return [name[1:] if _FORMULA.match(name) else name for name in names]
+
+
 def _spelt_alike(names: list[str]) -> list[str]:
     """Names that no reader could tell apart, by their accents or spaces, take the first's form."""
     first: dict[str, str] = {}
@@ -116,5 +143,5 @@ def _spelt_alike(names: list[str]) -> list[str]:
 
 
 def as_text(name: str) -> str:
-    """A name that no spreadsheet will run as a formula. `read_ids` undoes this."""
+    """A name that no spreadsheet will run as a formula."""
     return f"'{name}" if _FORMULA.match(name) else name

@@ -1,101 +1,84 @@
 """The detections of one body, read from its columns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from augtrack_ros.errors import InputError
-from augtrack_ros.files.tables.cells import read_ids
+from augtrack_ros.files.tables.cells import is_value, read_classes, read_ids
+from augtrack_ros.files.tables.geometry import read_geometry
 from augtrack_ros.files.tables.layout import Body
-from augtrack_ros.files.tables.names import Column, titles
+from augtrack_ros.files.tables.names import Column
+from augtrack_ros.files.tables.repairs import not_yet_seen, spread_stamps
 from augtrack_ros.files.tables.times import NO_TIME, Times
 from augtrack_ros.files.tables.values import Values
-from augtrack_ros.tracking.frame import MAX_COORDINATE
+from augtrack_ros.files.timebase import FrameNumbers
 
 
 @dataclass(frozen=True)
 class Detections:
     """Those of one body, with a row for each row of the table."""
 
+    body: Body
     time: list[Column]
     times: Times
     id: Column | None
     seen: np.ndarray  # which rows have a time and a position
+    hidden: np.ndarray  # which have zeros, because the target has not been seen yet
     columns: dict[str, np.ndarray]  # named as in a Recording
 
 
 def read_detections(body: Body, values: Values, rate: float | None) -> Detections:
-    positions = values.numbers(body.position)
-    columns = {}
-    if body.far_corner:
-        columns["sizes"] = values.numbers(body.far_corner) - positions
-        for row in np.flatnonzero(np.any(columns["sizes"] < 0, axis=1))[:1]:
-            raise InputError(
-                f"line {values.line(row)}: {titles(body.position + body.far_corner)} are not the "
-                "corners of a box; choose the position with --position"
-            )
-    elif body.size:
-        columns["sizes"] = values.numbers(body.size)
-    if body.is_box:
-        positions += columns["sizes"] / 2
-    if positions.shape[1] == 3 and np.isnan(positions[:, 2]).all():
-        positions = positions[:, :2]
-        columns.pop("sizes", None)
-    columns["positions"] = positions
-    if body.quaternion:
-        columns["orientations"] = values.numbers(body.quaternion)
-    elif body.angles:
-        columns["orientations"] = _from_angles(body.angles, values.numbers(body.angles))
-    if body.noise:
-        columns["variances"] = _variances(body.noise, values, positions.shape[1])
+    body = _with_name_as_class(body, values)
+    columns = read_geometry(body, values)
     if body.score:
         columns["scores"] = values.numbers([body.score])[:, 0]
     if body.kind:
-        columns["classes"] = values.text(body.kind)
+        columns["classes"] = read_classes(values.text(body.kind))
     if body.coordinates:
-        columns["frame_ids"] = values.text(body.coordinates)
+        codes, names = pd.factorize(values.text(body.coordinates))
+        columns["frame_ids"] = np.array([name.strip("\"'") for name in names], object)[codes]
 
-    placed = np.isfinite(positions).all(axis=1)
+    placed = np.isfinite(columns["positions"]).all(axis=1)
     if "orientations" in columns and np.isnan(columns["orientations"][placed]).all():
         del columns["orientations"]
     time, times = _best_times(body, values, rate, placed)
     id_column = _best_id(body, values, plain=time[0].title == "t")
     if (ids := _ids(body, id_column, values)) is not None:
         columns["ids"] = ids
-    return Detections(time, times, id_column, placed & (times.stamps != NO_TIME), columns)
+    seen = placed & (times.stamps != NO_TIME)
+    return _repaired(Detections(body, time, times, id_column, seen, np.zeros_like(seen), columns))
 
 
-def _variances(columns: list[Column], values: Values, axes: int) -> np.ndarray:
-    """NaN where it is unknown, as it is for a z that has no column."""
-    stated = np.full((len(values), axes), np.nan)
-    for axis, column in enumerate(columns[:axes]):
-        given = values.numbers([column])[:, 0]
-        given[given <= 0] = np.nan
-        stated[:, axis] = given.clip(max=MAX_COORDINATE) ** (1 + (column.vector == "deviation"))
-    return stated
+def _repaired(part: Detections) -> Detections:
+    ids, positions, seen = part.columns.get("ids"), part.columns["positions"], part.seen
+    series = np.zeros(len(seen), int) if ids is None else pd.factorize(ids)[0]
+    times, stamps = part.times, part.times.stamps.copy()
+    if not isinstance(times.base, FrameNumbers):
+        has_ids = ids is not None and part.id is not None and part.id.role not in ("name", "label")
+        spread = spread_stamps(stamps[seen], series[seen], positions[seen], has_ids)
+        if spread is not None:
+            stamps[seen] = spread
+            meaning = (
+                f"{times.meaning}, rounded, so a target's rows with one time are spread evenly"
+            )
+            times = Times(stamps, times.base, meaning)
+    hidden = np.zeros_like(seen)
+    hidden[seen] = not_yet_seen(stamps[seen], series[seen], positions[seen])
+    if part.body.name and not positions[seen].any():  # a marker that was never seen
+        hidden = seen
+    return replace(part, times=times, seen=seen & ~hidden, hidden=hidden)
 
 
-def _from_angles(columns: list[Column], angles: np.ndarray) -> np.ndarray:
-    """Quaternions from a yaw, or from roll, pitch and yaw about fixed axes, as ROS has them."""
-    if _in_degrees(columns, angles):
-        angles = np.radians(angles)
-    halves = np.pad(angles, ((0, 0), (3 - len(columns), 0))).T / 2
-    with np.errstate(invalid="ignore"):
-        (cr, cp, cy), (sr, sp, sy) = np.cos(halves), np.sin(halves)
-    return np.column_stack(
-        [
-            sr * cp * cy - cr * sp * sy,
-            cr * sp * cy + sr * cp * sy,
-            cr * cp * sy - sr * sp * cy,
-            cr * cp * cy + sr * sp * sy,
-        ]
-    )
-
-
-def _in_degrees(columns: list[Column], angles: np.ndarray) -> bool:
-    unit = columns[-1].unit
-    return unit.startswith(("deg", "°")) or (not unit and bool(np.any(np.abs(angles) > 6.3)))
+def _with_name_as_class(body: Body, values: Values) -> Body:
+    """YOLO's tables have the class twice: its number in `class`, and its word in `name`."""
+    name = next((column for column in body.ids if column.role in ("name", "label")), None)
+    if not name or not body.kind or body.id_is_given or not (body.is_box or body.score):
+        return body
+    pairs = set(zip(values.text(body.kind), values.text(name), strict=True)) - {("", "")}
+    if not all(is_value(number) for number, _ in pairs) or len(dict(pairs)) < len(pairs):
+        return body
+    return replace(body, kind=name, ids=[column for column in body.ids if column != name])
 
 
 def _best_id(body: Body, values: Values, plain: bool) -> Column | None:
@@ -110,8 +93,10 @@ def _best_id(body: Body, values: Values, plain: bool) -> Column | None:
 def _ids(body: Body, column: Column | None, values: Values) -> np.ndarray | None:
     if column is not None:
         cells = values.text(column)
+        if column.role == "child":
+            cells = pd.Series(cells, dtype=object).str.strip('"').to_numpy(object)
         # MOTChallenge writes -1 for no id, and TrackMate "None" for a spot in no track.
-        mot = body.is_box or bool(np.all(cells == "-1"))
+        mot = body.is_box or body.is_kitti or bool(np.all(cells == "-1"))
         ids = read_ids(cells, ("-1", "-1.0") if mot else ("None",) * (column.title == "TRACK_ID"))
         if ids.dtype != object or np.any(ids != ""):
             if not body.name:

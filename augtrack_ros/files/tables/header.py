@@ -5,35 +5,52 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from augtrack_ros.errors import InputError
+from augtrack_ros.files.tables import headerless
 from augtrack_ros.files.tables.names import Column, is_unit, read_name
+from augtrack_ros.files.tables.nesting import with_parents, with_parts
 from augtrack_ros.files.tables.sheet import Row, Sheet
 
-_TUM = ["time", "x", "y", "z", "qx", "qy", "qz", "qw"]
-_MOT = ["frame", "id", "left", "top", "width", "height", "score"]
+_STATED_RATE = re.compile(
+    r"(?i:\b(?:export frame rate|fps)[ :=]+|^(?:Trajectories|Objects|Segments) )(\d+(?:[.,]\d+)?)\b"
+)
 
 
-def name_columns(sheet: Sheet, given: list[str] | None, notes: list[str]) -> list[Column]:
+def name_columns(
+    sheet: Sheet, form: str, given: list[str] | None, notes: list[str]
+) -> list[Column]:
+    """`form` is the format of a table that has no header."""
     if given is not None:
         if len(given) > sheet.width:
             raise InputError(f"--columns has {len(given)} names for {sheet.width} columns")
         return [read_name(index, name) for index, name in enumerate(given)]
-    names = sheet.names or _names_of_format(sheet, notes)
+    if not sheet.names:
+        what, names = headerless.names_in_format(form, sheet.sample, sheet.width)
+        notes += [f"no header; read as {what}"] if names else []
+        return [
+            Column(index, name, name, "rad")
+            if name == headerless.KITTI_TURN
+            else read_name(index, name)
+            for index, name in enumerate(names or [""] * sheet.width)
+        ]
+    if sheet.above and sheet.above[0][:1] == ["PathFileType"]:
+        return _trc(sheet)
+    names = sheet.names
     units = next((row for row in sheet.below if _is_units(row)), [])
     units = _padded(units, len(names))
     columns = [read_name(index, name, units[index]) for index, name in enumerate(names)]
-    return _grouped(columns, sheet.above, notes)
+    columns = _grouped(with_parents(columns, sheet.sample), sheet.above, notes)
+    return with_parts(columns, sheet.sample)
 
 
-def stated_rate(path: Path, sheet: Sheet) -> tuple[float, str] | None:
+def stated_rate(path: Path | None, sheet: Sheet, form: str) -> tuple[float, str] | None:
     """The frame rate that the file's title or MOTChallenge's seqinfo.ini gives, and where."""
-    title = " ".join(cell for row in sheet.above for cell in row)
-    stated = re.search(r"(?i)\b(?:export frame rate|fps)[ :=]+(\d+(?:[.,]\d+)?)\b", title)
+    if form == headerless.KITTI:
+        return headerless.KITTI_RATE, "KITTI's recordings"
+    stated = _STATED_RATE.search(" ".join(cell for row in sheet.above for cell in row if cell))
     if stated and (rate := float(stated[1].replace(",", "."))) > 0:
         return rate, "the title"
-    if not sheet.names and (info := sequence_info(path)):
+    if path and not sheet.names and (info := sequence_info(path)):
         parser = configparser.ConfigParser()
         try:
             parser.read_string(info.read_text("utf-8-sig", "replace"))
@@ -50,32 +67,6 @@ def sequence_info(path: Path) -> Path | None:
     """The seqinfo.ini beside a MOTChallenge file, or beside its det or gt folder."""
     candidates = [folder / "seqinfo.ini" for folder in list(path.absolute().parents)[:2]]
     return next((info for info in candidates if info.is_file()), None)
-
-
-def _names_of_format(sheet: Sheet, notes: list[str]) -> Row:
-    rows = [[cell.replace(",", ".").replace("−", "-") for cell in row] for row in sheet.sample]
-    width = max(max((i + 1 for i, cell in enumerate(row) if cell), default=0) for row in rows)
-    try:
-        values = np.array([row[:width] for row in rows if len(row) >= width and all(row[:width])])
-        values = values.astype(float).reshape(-1, width)
-    except ValueError:
-        values = np.empty((0, width))
-    values = values[np.isfinite(values).all(axis=1)]
-
-    # EuRoC's rows, in nanoseconds, look like TUM's but have qw first.
-    if len(values) and width == 8 and (sheet.separator != "," or values[0, 0] < 1e17):
-        lengths = np.hypot.reduce(values[:, 4:], axis=1)
-        if np.mean((np.abs(lengths - 1) < 0.02) | (lengths == 0)) > 0.9:
-            notes.append(f"no header; read as TUM: {' '.join(_TUM)}")
-            return _TUM
-    if len(values) and 6 <= width <= 10:
-        counts, sides = values[:, :2], values[:, 4:6]
-        boxes = np.mean(sides >= 1) > 0.9 or (width == 10 and np.all(values[:, 7:] == -1))
-        if np.all((counts % 1 == 0) & (counts >= [0, -1]) & (counts < 1e9)) and boxes:
-            names = _MOT[:width] + ["class"] * int(width == 9 and np.all(values[:, 7] >= 1))
-            notes.append(f"no header; read as MOTChallenge: {', '.join(names)}")
-            return names
-    return [""] * sheet.width
 
 
 def _is_units(row: Row) -> bool:
@@ -97,7 +88,7 @@ def _grouped(columns: list[Column], above: list[Row], notes: list[str]) -> list[
     if "position" in quantities and any(column.role == "frame" for column in columns):
         return _motive(columns, rows, notes)
 
-    titles = [column.title for column in columns if column.role == "x"]
+    titles = [(column.title, column.stem) for column in columns if column.role == "x"]
     if len(set(titles)) == len(titles):
         return columns
     labels = rows[-1] if rows and sum(map(bool, rows[-1])) > 1 else [""] * len(columns)
@@ -129,6 +120,23 @@ def _by_label(column: Column) -> Column:
     if quantity or (named.vector == "place" and not named.owner):
         return replace(named, title=column.title)
     return column
+
+
+def _trc(sheet: Sheet) -> list[Column]:
+    """A TRC file names the frame, the time and each marker on the row above X1, Y1 and Z1."""
+    rows = [*sheet.above, sheet.names]
+    labels = next((row for row in rows if row[:1] == ["Frame#"]), [])
+    columns, marker = [], ""
+    for index, label in enumerate(_padded(labels, sheet.width)):
+        marker = label or marker
+        axis = read_name(index, "xyz"[(index - 2) % 3])
+        title = sheet.names[index]
+        columns.append(
+            read_name(index, label)
+            if index < 2 or not title
+            else replace(axis, title=title, group=marker)
+        )
+    return columns
 
 
 def _deeplabcut(columns: list[Column], rows: list[Row], titled: Column) -> list[Column]:

@@ -2,10 +2,11 @@
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from augtrack_ros.errors import InputError
 from augtrack_ros.files.source import ReadOptions, listing
+from augtrack_ros.files.tables.headerless import KITTI_TURN
 from augtrack_ros.files.tables.names import ID_ROLES, TIME_UNITS, Column, titles
 
 ROW_NUMBER = Column(-1, "row", role="frame")
@@ -28,6 +29,8 @@ class Body:
     far_corner: list[Column] = field(default_factory=list)
     size: list[Column] = field(default_factory=list)
     is_box: bool = False
+    is_fix: bool = False  # whether the position is a latitude, a longitude and perhaps a height
+    is_kitti: bool = False  # a box that stands on its position, with y down, and turns about y
     quaternion: list[Column] = field(default_factory=list)
     angles: list[Column] = field(default_factory=list)  # yaw, or roll, pitch and yaw
     noise: list[Column] = field(default_factory=list)  # a variance or a deviation for each axis
@@ -35,6 +38,7 @@ class Body:
     ids: list[Column] = field(default_factory=list)  # best first
     id_is_given: bool = False
     kind: Column | None = None
+    status: Column | None = None  # of a fix
     score: Column | None = None
     coordinates: Column | None = None  # ROS's frame_id
 
@@ -46,19 +50,19 @@ class Body:
 
     @property
     def columns(self) -> list[Column]:
-        texts = [column for column in (self.kind, self.coordinates) if column]
+        texts = [column for column in (self.kind, self.status, self.coordinates) if column]
         return self.numbers + self.ids + texts + [column for time in self.times for column in time]
 
 
-def find_bodies(columns: list[Column], options: ReadOptions, line: int) -> list[Body]:
+def find_bodies(columns: list[Column], options: ReadOptions, header: str) -> list[Body]:
     """One body for a table with a row a detection; several where a row holds several."""
     if options.position:
         bodies = [Body("", [_named(columns, name, "--position") for name in options.position])]
     else:
         offered = _of_topic(columns, options.topic) if options.topic else columns
-        bodies = _boxes(offered) or _points(offered)
+        bodies = _boxes(offered) or _points(offered) or _fixes(offered)
     if not bodies:
-        raise InputError(_why_no_positions(columns, line))
+        raise InputError(_why_no_positions(columns, header))
     if columns[0].title == "__time":
         _check_one_topic(bodies)
     by_owner = defaultdict(list)
@@ -82,7 +86,7 @@ def find_bodies(columns: list[Column], options: ReadOptions, line: int) -> list[
 def _of_topic(columns: list[Column], topic: str) -> list[Column]:
     prefix = topic.strip("/") + "/"
     found = [column for column in columns if column.title.lstrip("/").startswith(prefix)]
-    if not _vectors(found, "place", "unknown"):
+    if not _vectors(found, "place", "unknown") and not _fixes(found):
         known = [vector[0] for vector in _vectors(columns, "place", "unknown")]
         raise InputError(
             f"--topic {topic} has no x and y; the positions: {titles(known) or 'none'}"
@@ -154,6 +158,19 @@ def _points(columns: list[Column]) -> list[Body]:
     return [Body(_name(vector, several=len(vectors) > 1), vector) for vector in vectors]
 
 
+def _fixes(columns: list[Column]) -> list[Body]:
+    owners = dict.fromkeys(column.owner for column in columns if column.role == "latitude")
+    bodies = []
+    for owner in [()] if () in owners else owners:
+        own = [column for column in columns if column.owner == owner]
+        if pair := _first(own, "latitude", "longitude"):
+            own += [c for c in columns if c.role == "altitude" and len(owners) == 1]
+            height = _first(own, "altitude") or _first(own, "height")
+            name = "/".join(owner) * (len(owners) > 1 and owner != ())
+            bodies.append(Body(name, pair + height, is_fix=True))
+    return bodies
+
+
 def _name(position: list[Column], several: bool) -> str:
     """The object's name as the header spells it: "left_ear" for left_ear_x and left_ear_y."""
     x, y = position[:2]
@@ -178,21 +195,16 @@ def _check_one_topic(bodies: list[Body]) -> None:
         raise InputError(f"there are several positions; choose with --topic: {listing(names)}")
 
 
-def _why_no_positions(columns: list[Column], line: int) -> str:
+def _why_no_positions(columns: list[Column], header: str) -> str:
     if not any(column.title for column in columns):
         return (
-            f"line {line} has {len(columns)} columns with no header, and they are neither "
-            "MOTChallenge's nor TUM's; name them with --columns, as in --columns t,id,x,y"
-        )
-    if _first(columns, "latitude"):
-        return (
-            f"the header on line {line} has latitude and longitude but no x and y; project them "
-            "to metres first, or smooth the degrees as they are with --position LONGITUDE,LATITUDE"
+            f"{header} has {len(columns)} columns with no header, in no format that is known; "
+            "name them with --columns, as in --columns t,id,x,y"
         )
     others = [vector[0] for vector in _vectors(columns, "other")]
     found = f"{titles(others)} and the like are other quantities" if others else ""
     return (
-        f"the header on line {line} has no position columns x and y "
+        f"{header} has no position columns x and y "
         f"({found or 'it has ' + titles(columns)}); name them with --position X,Y[,Z]"
     )
 
@@ -218,6 +230,7 @@ def _find_times(own: list[Column], rest: list[Column]) -> list[list[Column]]:
     found = [column for column in found if not _is_coordinates(column)]
     if len(found) > 1 and not found[0].group:
         raise InputError(f"the time could be {titles(found)}; choose with --time")
+    found = found or _first(rest + own, "picture")
     if not found:
         raise InputError(
             "no column is named as a time or a frame number; name it with --time, "
@@ -244,17 +257,24 @@ def _find_ids(own: list[Column], rest: list[Column]) -> list[Column]:
 
 def _add_details(body: Body, own: list[Column]) -> None:
     quaternions = [vector for vector in _vectors(own, "rotation") if len(vector) == 4]
-    if quaternions:
+    if turn := _first(own, KITTI_TURN):
+        body.angles, body.is_kitti = turn, len(body.position) == 3
+    elif quaternions:
         body.quaternion = quaternions[0]
     else:
         body.angles = _first(own, "roll", "pitch", "yaw") or _first(own, "yaw")
-    if not body.is_box:
+    if not body.is_box and not body.is_fix:
         sizes = [*_vectors(own, "size"), _first(own, "width", "height")]
         body.size = next((size for size in sizes if len(size) == len(body.position)), [])
     body.noise = _find_noise(own, len(body.position))
     body.score = next(iter(_first(own, "score")), None)
-    body.kind = next(iter(_first(own, "class")), None)
-    body.coordinates = next(filter(_is_coordinates, own), None)
+    kinds = [column for column in own if column.role == "class"]
+    body.kind = min(kinds, key=lambda c: not c.title.lower().endswith("name"), default=None)
+    if body.is_fix:
+        body.status = next(iter(_first(own, "status")), None)
+        body.noise = body.noise or _find_accuracy(own)
+    else:  # the frame of a fix is only its antenna's
+        body.coordinates = next(filter(_is_coordinates, own), None)
 
 
 def _find_noise(own: list[Column], axes: int) -> list[Column]:
@@ -265,6 +285,13 @@ def _find_noise(own: list[Column], axes: int) -> list[Column]:
     # PlotJuggler gives only the upper triangle.
     diagonal = {9: (0, 4, 8), 36: (0, 7, 14), 6: (0, 3, 5), 21: (0, 6, 11)}.get(len(matrix), ())
     return [matrix[place] for place in diagonal[:axes]]
+
+
+def _find_accuracy(own: list[Column]) -> list[Column]:
+    """What a phone says of its fixes. The tracker learns what multiple of the noise that is."""
+    level = _first(own, "accuracy")
+    columns = level * 2 + _first(own, "vertical accuracy") * len(level)
+    return [replace(column, vector="deviation") for column in columns]
 
 
 def _override(body: Body, columns: list[Column], options: ReadOptions) -> None:

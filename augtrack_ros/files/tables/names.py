@@ -21,7 +21,7 @@ TIME_UNITS = {
     for spelling in spellings.split()
 }
 _OTHER_UNITS = re.compile(
-    r"[kcmμun]?m|(milli|centi)?met(er|re)s?|microns?|px|pix|pixels?|ft|deg|degrees|rad|radians"
+    r"[kcmμun]?m|(milli|centi)?met(er|re)s?|microns?|px|pix|pixels?|ft|feet|deg|degrees|rad|radians"
 )
 _RATE_UNIT = re.compile(r"/ ?(s|h|min|frame)|\^ ?-|s-[12]|^mps")
 
@@ -55,6 +55,7 @@ _ROLES = {
     "time": r"t|(date ?)?time( ?stamps?)?|stamp|ts|zeit|temps|tiempo|tempo|tijd|elapsed|epoch",
     "frame": rf"(frames?|slice|image|img|(time ?)?step|time ?point){_NUMBER}|time index|fnum",
     "date": r"date|datum",
+    "picture": r"(image|img|frame|file) ?(name|path|file)|file|path",
     "child": r"child frame id",
     "track": rf"(track(er|ing|let)?|traj(ectory)?|particle){_NUMBER}|id of track|tid"
     r"|track objects label( \d+)?",
@@ -73,11 +74,17 @@ _ROLES = {
     "pitch": r"pitch",
     "yaw": r"yaw",
     "latitude": r"lat|latitude",
+    "longitude": r"lon|long|lng|longitude",
+    "altitude": r"(alt|altitude|ele|elevation)( (a?msl|ellipsoid|hae))?",
+    "status": r"(status )?status|fix",
+    "vertical accuracy": r"(vertical|v) ?acc(uracy)?",
+    "accuracy": r"(horizontal|h) ?acc(uracy)?|accuracy",
     "covariance": r"covariance( \d+){1,2}",  # an element of a ROS message's matrix
 }
 ID_ROLES = ("track", "id", "object", "child", "name", "label")
 _ROLE_AT_END = {role: re.compile(rf"(?:^| )(?:{words})$") for role, words in _ROLES.items()}
-_OF_ANOTHER_ROLE = ("stamp", "child", "frame", "track", "object", "class")  # they end in id or so
+# These end in "id" or "name", and so are tried first.
+_OF_ANOTHER_ROLE = ("stamp", "child", "frame", "picture", "track", "object", "class")
 
 
 @dataclass(frozen=True)
@@ -96,6 +103,7 @@ class Column:
     stem: tuple[str, ...] = ()  # the words of the name, other than the role and the unit
     vector: str = ""
     group: str = ""  # the object that the rows above the name give
+    part: int | None = None  # which of the numbers in each cell, if it holds several
 
     @property
     def owner(self) -> tuple[str, ...]:
@@ -128,6 +136,8 @@ def read_name(index: int, name: str, unit: str = "") -> Column:
     for role in (*_OF_ANOTHER_ROLE, *_ROLES):
         if role in ID_ROLES and unit:  # track_deg is a heading
             continue
+        if role in ("latitude", "longitude") and any(map(_NO_PLACE.fullmatch, words)):
+            continue  # accel_lat is lateral
         if match := _ROLE_AT_END[role].search(phrase):
             return Column(index, name, role, unit, tuple(phrase[: match.start()].split()))
     return Column(index, name, "", unit, tuple(words))

@@ -6,78 +6,121 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from augtrack_ros.config import TrackerConfig
 from augtrack_ros.errors import InputError
 from augtrack_ros.files.source import Progress, ReadOptions, Source
+from augtrack_ros.files.tables import grids, headerless
 from augtrack_ros.files.tables.account import describe, describe_gaps, describe_rate, describe_sheet
+from augtrack_ros.files.tables.delimited import Delimited
 from augtrack_ros.files.tables.detections import Detections, read_detections
+from augtrack_ros.files.tables.finding import find_sheet
 from augtrack_ros.files.tables.header import name_columns, stated_rate
-from augtrack_ros.files.tables.layout import Body, find_bodies
+from augtrack_ros.files.tables.layout import find_bodies
 from augtrack_ros.files.tables.names import titles
-from augtrack_ros.files.tables.sheet import Sheet, find_sheet
-from augtrack_ros.files.tables.text import decode_text
+from augtrack_ros.files.tables.original import Original
+from augtrack_ros.files.tables.text import Spelling, decode_text
 from augtrack_ros.files.tables.times import NO_TIME
 from augtrack_ros.files.tables.values import Values
 from augtrack_ros.files.timebase import FrameNumbers
+from augtrack_ros.geodesy import Origin
 from augtrack_ros.tracking.recording import Recording
 
 _MAX_FILLED_GAP = 100  # frames; the tracker reads a longer gap from the stamps alone
 
 
 def read_table(
-    path: Path, options: ReadOptions, sample_period: float, progress: Progress
+    table: Path | pd.DataFrame,
+    options: ReadOptions,
+    config: TrackerConfig,
+    progress: Progress,
+    keep_original: bool = False,
 ) -> Source:
+    """The table's text takes more room than its detections, so it is kept only on demand."""
     notes: list[str] = []
-    sheet = find_sheet(decode_text(path.read_bytes(), options.encoding, notes), options, notes)
-    columns = name_columns(sheet, options.columns, notes)
-    bodies = find_bodies(columns, options, sheet.header_line)
-    rate, origin = _frame_rate(path, sheet, options, sample_period)
+    sheet, spelling = _open(table, options, notes)
+    form = ""
+    if isinstance(sheet, Delimited) and not sheet.names and options.columns is None:
+        form = headerless.find_format(sheet.sample, sheet.separator)
+        sheet = replace(sheet, is_ragged=form == headerless.ECHO)
+    columns = name_columns(sheet, form, options.columns, notes)
+    bodies = find_bodies(columns, options, sheet.header)
+    path = table if isinstance(table, Path) else None
+    rate, stated_by = (
+        (options.rate, "--rate")
+        if options.rate
+        else stated_rate(path, sheet, form)
+        or (1 / config.sample_period if config.sample_period else None, "sample_period")
+    )
     with progress(sheet.length) as advance:
         values = Values(sheet, bodies, options, advance, notes)
         parts = [read_detections(body, values, rate) for body in bodies]
-    parts, bodies = _with_positions(parts, bodies, sheet.first_line)
-    recording = _assemble(parts, sparse=columns[0].title == "__time")
-    recording = replace(recording, in_pixels=bodies[0].is_box)
+    parts = _with_positions(parts, sheet.place(0))
+    origin = None
+    if parts[0].body.is_fix:
+        origin = Origin.parse(config.gnss_origin) or _first_fix(parts)
+        parts = [_in_metres(part, origin) for part in parts]
+    recording = _assemble(parts, sparse=columns[0].title == "__time", places=keep_original)
+    recording = replace(recording, in_pixels=parts[0].body.is_box)
     ids = recording.ids
     if len(recording) == 1 and ids is not None and len(pd.unique(ids)) < len(ids) / 10:
         raise InputError(f"every row has the same time in {titles(parts[0].time)}; see --time")
 
-    notes = [describe_sheet(sheet, values), *notes, *describe(bodies, parts[0], columns)]
+    notes = [describe_sheet(sheet, values), *notes, *describe(parts, columns)]
     notes += describe_gaps(parts, values)
     base = parts[0].times.base
     if isinstance(base, FrameNumbers):
         recording = _with_missed_frames(recording, base)
-        notes.append(describe_rate(rate, origin))
+        notes.append(describe_rate(rate, stated_by))
     elif options.rate:
         notes.append("--rate is not used, since these are not frame numbers; see --time-unit")
-    return Source(recording, base, notes)
+    original = Original(sheet, spelling, columns, values, parts, origin) if keep_original else None
+    return Source(recording, base, notes, origin=origin, original=original)
 
 
-def _frame_rate(
-    path: Path, sheet: Sheet, options: ReadOptions, sample_period: float
-) -> tuple[float | None, str]:
-    if options.rate:
-        return options.rate, "--rate"
-    from_period = 1 / sample_period if sample_period else None
-    return stated_rate(path, sheet) or (from_period, "sample_period")
+def _open(
+    table: Path | pd.DataFrame, options: ReadOptions, notes: list[str]
+) -> tuple[Delimited | grids.Grid, Spelling]:
+    if isinstance(table, pd.DataFrame):
+        return grids.from_frame(table), Spelling()
+    data = table.read_bytes()
+    if gpx := grids.from_gpx(data):
+        return gpx, Spelling()
+    text, spelling = decode_text(data, options.encoding, notes)
+    del data
+    sheet = grids.from_json(text) or find_sheet(text, options, notes)
+    return grids.from_foxglove(sheet) or sheet, spelling
 
 
-def _with_positions(
-    parts: list[Detections], bodies: list[Body], line: int
-) -> tuple[list[Detections], list[Body]]:
-    used = [place for place, part in enumerate(parts) if part.seen.any()]
+def _with_positions(parts: list[Detections], start: str) -> list[Detections]:
+    used = [part for part in parts if part.seen.any()]
     if not used:
         raise InputError(
-            f"no row from line {line} on has both a time in {titles(parts[0].time)} and a "
-            f"position in {titles(bodies[0].position)}; see --time and --position"
+            f"no row from {start} on has both a time in {titles(parts[0].time)} and a "
+            f"position in {titles(parts[0].body.position)}; see --time and --position"
         )
-    if len({parts[place].columns["positions"].shape[1] for place in used}) > 1:
+    if len({part.columns["positions"].shape[1] for part in used}) > 1:
         raise InputError("some positions have a z and some have none; choose with --position")
-    if len({parts[place].times.base.tick for place in used}) > 1:
+    if len({part.times.base.tick for part in used}) > 1:
         raise InputError("the objects have their times in different units; choose with --time")
-    return [parts[place] for place in used], [bodies[place] for place in used]
+    return used
 
 
-def _assemble(parts: list[Detections], sparse: bool) -> Recording:
+def _first_fix(parts: list[Detections]) -> Origin:
+    stamps = np.concatenate([part.times.stamps[part.seen] for part in parts])
+    fixes = np.concatenate([part.columns["positions"][part.seen] for part in parts])
+    return Origin(*fixes[np.argmin(stamps)].tolist())
+
+
+def _in_metres(part: Detections, origin: Origin) -> Detections:
+    fixes = part.columns["positions"]
+    local = {"positions": origin.to_local(fixes)}
+    local["positions"][np.isnan(fixes).any(axis=1)] = np.nan
+    if "variances" in part.columns:
+        local["variances"] = origin.local_variances(fixes, part.columns["variances"])
+    return replace(part, columns=part.columns | local)
+
+
+def _assemble(parts: list[Detections], sparse: bool, places: bool) -> Recording:
     """A row without a position is an empty frame, unless it may belong to another topic."""
     columns = {}
     for name in {name for part in parts for name in part.columns}:
@@ -92,19 +135,24 @@ def _assemble(parts: list[Detections], sparse: bool) -> Recording:
         if len({piece.dtype for piece in pieces}) > 1:
             pieces = [piece.astype(str).astype(object) for piece in pieces]
         columns[name] = np.concatenate(pieces)
+    if places:
+        columns["places"] = np.flatnonzero([part.seen for part in parts])
     stamps = np.concatenate([part.times.stamps[part.seen] for part in parts])
     coordinates = columns.pop("frame_ids", None)
     recording = Recording.from_rows(stamps, **columns)
-    if coordinates is not None:
-        return _with_coordinates(recording, coordinates[np.argsort(stamps, kind="stable")])
-    every = parts[0].times.stamps
-    return recording if sparse else _with_frames(recording, every[every != NO_TIME])
+    if not sparse:
+        every = parts[0].times.stamps
+        recording = _with_frames(recording, every[every != NO_TIME])
+    if coordinates is None:
+        return recording
+    return _with_coordinates(recording, coordinates[np.argsort(stamps, kind="stable")])
 
 
 def _with_coordinates(recording: Recording, names: np.ndarray) -> Recording:
     """Let the tracker see a change of frame_id, unless ids have their own parents, as in TF."""
     several_ids = recording.ids is not None and len(pd.unique(recording.ids)) > 1
-    return recording if several_ids else replace(recording, frame_ids=names[recording.bounds[:-1]])
+    firsts = recording.bounds[:-1].clip(max=len(names) - 1)
+    return recording if several_ids else replace(recording, frame_ids=names[firsts])
 
 
 def _with_frames(recording: Recording, stamps: np.ndarray) -> Recording:

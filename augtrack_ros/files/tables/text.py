@@ -1,11 +1,14 @@
 """From a file's bytes to its text."""
 
 import codecs
+import re
+from dataclasses import dataclass
 
 from augtrack_ros.errors import InputError
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _MARKS = {
+    codecs.BOM_UTF8: "utf-8-sig",
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -21,7 +24,15 @@ _NOT_TEXT = {
 }
 
 
-def decode_text(data: bytes, encoding: str | None, notes: list[str]) -> str:
+@dataclass(frozen=True)
+class Spelling:
+    """What it takes to save a text as it was saved."""
+
+    encoding: str = "utf-8"
+    line_end: str = "\n"
+
+
+def decode_text(data: bytes, encoding: str | None, notes: list[str]) -> tuple[str, Spelling]:
     """The text, with "\\n" for every kind of line end."""
     for start, kind in _NOT_TEXT.items():
         if data.startswith(start):
@@ -34,18 +45,23 @@ def decode_text(data: bytes, encoding: str | None, notes: list[str]) -> str:
     except UnicodeError as error:
         raise InputError(f"this is not {encoding} text ({error}); use --encoding") from None
     text = text.replace("\ufeff", "").rstrip("\0\x1a")  # a logger that lost power leaves zeros
-    if "\0" in text:
+    spelling = Spelling(encoding, "\r\n" if "\r\n" in text[:100_000] else "\n")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if (first := text.find("\0")) < 0:
+        return text, spelling
+    if re.search("[\x01-\x08\x0e-\x1a]|\0.\0.\0", text[: first + 1000].replace("\0\0", "")):
         raise InputError("this is neither a text table nor a bag; if it is text, use --encoding")
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    line = text.count("\n", 0, first) + 1
+    raise InputError(f"line {line} has a NUL character, as a damaged file may; mend or delete it")
 
 
 def _find_encoding(data: bytes, notes: list[str]) -> str:
     for mark, encoding in _MARKS.items():
-        if data.startswith(mark):
+        if data.startswith(mark) and (mark != codecs.BOM_UTF8 or _decodes(data, "utf-8")):
             return encoding
     start = data[:200]
     for encoding, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
-        if high_bytes.count(0) > 0.8 * len(high_bytes):
+        if 0.8 * len(high_bytes) < high_bytes.count(0) > 0.8 * start.count(0):
             return encoding
     if _decodes(data, "utf-8"):
         return "utf-8"

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from os.path import commonprefix
 
 import numpy as np
 import pandas as pd
@@ -80,6 +81,25 @@ def read_counts(
         raise CellError(text, "is not a frame number; use --time or --time-unit")
     written = dict(zip(exact.tolist(), map(str.strip, texts), strict=True))
     return Times(stamps[codes], TimeBase(tick, written), meaning)
+
+
+def numbers_in_names(cells: np.ndarray) -> tuple[np.ndarray, bool]:
+    """The number in each name such as frame_0001.jpg, and whether they are stamps, not frames."""
+    codes, names = pd.factorize(cells)
+    given = [name for name in names if not is_missing(name)]
+    shared = commonprefix(given) if len(given) > 1 else re.sub(r"(?<=\d)\D*$", "", given[0])
+    start = len(re.sub(r"(\d{10}\.)?\d*$", "", shared))
+    numbers: dict[str, str] = {}
+    owners: dict[Decimal, str] = {}
+    for name in given:
+        number = re.match(r"\d{10}\.\d+|\d+", name[start:])
+        if not number or owners.setdefault(Decimal(number[0]), name) != name:
+            raise CellError(
+                name, "has no frame number of its own; give the frames of one video, or use --time"
+            )
+        numbers[name] = number[0]
+    texts = np.array([numbers.get(name, "") for name in names], object)
+    return texts[codes], bool(min(owners) > _YEAR_2000)
 
 
 def _exact_stamps(texts: np.ndarray, values: np.ndarray, tick: Fraction) -> np.ndarray:

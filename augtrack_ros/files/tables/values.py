@@ -11,12 +11,23 @@ from augtrack_ros.files.tables.cells import (
     CellError,
     find_decimal_mark,
     is_missing,
+    is_picture,
+    is_value,
+    numbers_within,
     plain_numbers,
 )
+from augtrack_ros.files.tables.delimited import Delimited
 from augtrack_ros.files.tables.layout import ROW_NUMBER, Body
 from augtrack_ros.files.tables.names import TIME_UNITS, Column
 from augtrack_ros.files.tables.sheet import Sheet
-from augtrack_ros.files.tables.times import NO_TIME, Times, holds_dates, read_counts, read_dates
+from augtrack_ros.files.tables.times import (
+    NO_TIME,
+    Times,
+    holds_dates,
+    numbers_in_names,
+    read_counts,
+    read_dates,
+)
 from augtrack_ros.files.timebase import TimeBase
 from augtrack_ros.tracking.frame import NANOSECONDS
 
@@ -35,37 +46,48 @@ class Values:
         self._sheet, self._options = sheet, options
         used = {column.index for body in bodies for column in body.columns} - {ROW_NUMBER.index}
         cells = sheet.cells(used, advance, notes)
-        self._rows = np.flatnonzero(self._are_data(cells, bodies[0], notes))
-        rows = self._rows if len(self._rows) < len(cells[0]) else slice(None)
+        self.sheet_rows = len(cells[0])
+        self.rows = np.flatnonzero(self._are_data(cells, bodies[0], notes))  # of the sheet
+        rows = self.rows if len(self.rows) < len(cells[0]) else slice(None)
         self._cells = {index: cells[index][rows] for index in used}
         if ROW_NUMBER in bodies[0].columns:
             self._cells[ROW_NUMBER.index] = np.arange(len(self)).astype(str).astype(object)
+        self._parts: dict[int, list[list[str]]] = {}
         self._times: dict[tuple[Column, ...], Times] = {}
 
         times = {time[-1] for body in bodies for time in body.times}
         numbers = {column for body in bodies for column in body.numbers}
-        numbers |= {column for column in times if not holds_dates(self.text(column))}
+        numbers |= {column for column in times if not _is_spelt_out(self.text(column))}
         positions = [column for body in bodies for column in body.position]
         others = sorted(numbers - set(positions), key=lambda column: column.index)
+        separator = sheet.separator if isinstance(sheet, Delimited) else ","
         # Between commas, a decimal comma would need quotes.
-        plain = "." if sheet.separator == "," and '"' not in sheet.body else None
+        quoted = isinstance(sheet, Delimited) and '"' in sheet.body
+        plain = "." if separator == "," and not quoted else None
         with self._naming_line(*positions, *others):
             self.decimal = (
                 options.decimal
                 or plain
                 or find_decimal_mark(
-                    list(map(self.text, positions)), list(map(self.text, others)), sheet.separator
+                    list(map(self.text, positions)), list(map(self.text, others)), separator
                 )
             )
 
     def __len__(self) -> int:
-        return len(self._rows)
+        return len(self.rows)
 
-    def line(self, row: int | np.integer) -> int:
-        return self._sheet.line(int(self._rows[row]))
+    def place(self, row: int | np.integer) -> str:
+        return self._sheet.place(int(self.rows[row]))
 
     def text(self, column: Column) -> np.ndarray:
-        return self._cells[column.index]
+        cells, part = self._cells[column.index], column.part
+        if part is None:
+            return cells
+        if column.index not in self._parts:
+            self._parts[column.index] = list(map(numbers_within, cells))
+        return np.array(
+            ["".join(row[part : part + 1]) for row in self._parts[column.index]], object
+        )
 
     def numbers(self, columns: list[Column]) -> np.ndarray:
         """An array with a column for each, which is NaN where a cell has no value."""
@@ -97,10 +119,14 @@ class Values:
             if np.all((part[known] < NANOSECONDS) & (whole[known] % NANOSECONDS == 0)):
                 stamps = np.where(known, whole + part, NO_TIME)
                 return Times(stamps, TimeBase(), "seconds and nanoseconds")
+        if column.role in ("frame", "picture") and _are_names(cells):
+            cells, are_stamps = numbers_in_names(cells)
+            unit = options.time_unit or (None if are_stamps else "frames")
+            return read_counts(cells, ".", unit, rate)
         if holds_dates(cells) or (options.date_format and np.any(cells != "")):
             return read_dates(cells, options.date_format)
         unit = options.time_unit or TIME_UNITS.get(column.unit)
-        if unit is None and column.role == "frame":
+        if unit is None and column.role in ("frame", "picture"):
             unit = "frames"
         elif unit is None and self._sheet.names[:1] == ["%time"]:  # rostopic echo -p
             unit = "ns" if column.role == "stamp" or column.index == 0 else None
@@ -120,9 +146,14 @@ class Values:
         marked[marked] = [not is_missing(text) for text in cells[0][marked]]  # such as #N/A
         repeated = cells[x.index] == (x.title or None)
         if np.any(repeated):
-            line = self._sheet.line(int(np.argmax(repeated)))
-            notes.append(f"the header comes again on line {line}; all rows are one recording")
-        return filled & ~marked & ~repeated
+            place = self._sheet.place(int(np.argmax(repeated)))
+            notes.append(f"the header comes again on {place}; all rows are one recording")
+        data = filled & ~marked & ~repeated
+        if len(prose := _prose(cells, body, data)):
+            place = self._sheet.place(int(prose[0]))
+            notes.append(f"lines of other text, left out: {len(prose)}, the first on {place}")
+            data[prose] = False
+        return data
 
     @contextmanager
     def _naming_line(self, *columns: Column) -> Iterator[None]:
@@ -131,9 +162,37 @@ class Values:
         except CellError as error:
             for column in columns:
                 for row in np.flatnonzero(self.text(column) == error.text)[:1]:
-                    where = f"line {self.line(row)}, column {column.title or column.index + 1}"
+                    where = f"{self.place(row)}, column {column.title or column.index + 1}"
                     raise InputError(f"{where}: {error.text[:60]!r} {error.problem}") from None
             raise InputError(f"{error.text[:60]!r} {error.problem}") from None
+
+
+def _prose(cells: dict[int, np.ndarray], body: Body, rows: np.ndarray) -> np.ndarray:
+    """Those of `rows` that have words, and no value, where the time and the position should be."""
+    times = [column for time in body.times for column in time if column != ROW_NUMBER]
+    texts = [cells[column.index] for column in times + body.position]
+    found = np.flatnonzero(rows)
+    for column in texts:
+        initials = column[found].astype("U1")
+        found = found[(initials < "0") | (initials > "9")]
+    return np.array(
+        [
+            row
+            for row in found.tolist()
+            if not any(is_value(column[row]) or column[row][:1] == "{" for column in texts)
+            and not all(is_missing(column[row]) for column in texts)
+        ],
+        int,
+    )
+
+
+def _are_names(cells: np.ndarray) -> bool:
+    first = next((text for text in cells if not is_missing(text)), "")
+    return is_picture(first) or (not is_value(first) and any(map(str.isdigit, first)))
+
+
+def _is_spelt_out(times: np.ndarray) -> bool:
+    return holds_dates(times) or _are_names(times)
 
 
 def _is_clock(cells: np.ndarray) -> bool:

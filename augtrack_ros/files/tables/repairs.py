@@ -1,0 +1,82 @@
+"""What loggers write where they know no better: zeros for no position, and rounded times."""
+
+import numpy as np
+import pandas as pd
+
+from augtrack_ros.tracking.frame import NANOSECONDS
+
+_STEPS = 5  # after the zeros, which show how fast the target moves
+_LEAP = 5  # times the fastest of those, which no motion explains
+_SAMPLE = 5000  # rows that show whether times were rounded
+_ROWS_A_STAMP = 1.5
+_UNEVEN = 2.5  # the ratio of steps within a stamp and between stamps that tells against rounding
+_PARTS = 1000  # of a rounded time's step, which keeps the new times short
+
+
+def not_yet_seen(stamps: np.ndarray, series: np.ndarray, positions: np.ndarray) -> np.ndarray:
+    """Which rows are the zeros with which a target begins, if it then leaps away from them.
+
+    The tracker knows later zeros by what came before. `series` tells the targets apart.
+    """
+    zero = np.count_nonzero(positions, axis=1) == 0
+    hidden = np.zeros_like(zero)
+    if not zero.any():
+        return hidden
+    order = np.lexsort((stamps, series))
+    for rows in np.split(order, np.flatnonzero(np.diff(series[order])) + 1):
+        if not zero[rows[0]] or not (first := int(np.argmin(zero[rows]))):
+            continue
+        path = np.append(rows[first - 1], rows[first:][~zero[rows[first:]]][: _STEPS + 1])
+        with np.errstate(all="ignore"):
+            speeds = np.linalg.norm(np.diff(positions[path], axis=0), axis=1) / np.diff(
+                stamps[path]
+            )
+        # One leap to a value that never changes is a step, as in a test of a filter's response.
+        hidden[rows[:first]] = 0 < _LEAP * speeds[1:].max(initial=0) < speeds[0] < np.inf
+    return hidden
+
+
+def spread_stamps(
+    stamps: np.ndarray, series: np.ndarray, positions: np.ndarray, has_ids: bool
+) -> np.ndarray | None:
+    """If a target's rows share a time because it was rounded, times that are evenly apart."""
+    sample = slice(_SAMPLE)
+    if not _were_rounded(stamps[sample], series[sample], positions[sample], has_ids):
+        return None
+    step = int(np.median(np.diff(np.unique(stamps))))
+    rows = pd.DataFrame({"series": series, "stamp": stamps})
+    alike = rows.groupby(["series", "stamp"]).stamp
+    rank, count = alike.cumcount(), alike.transform("size")
+    usual = count.groupby(series).transform("median").round().astype(int)
+    # A recording begins and ends within a step, so those two are not full.
+    first, last = (
+        rows.stamp == rows.stamp.groupby(series).transform(end) for end in ("min", "max")
+    )
+    full = count.where(~(first | last), np.maximum(count, usual))
+    share = (rank + (full - count) * first) / full
+    parts = _PARTS if count.max() < _PARTS // 10 else step
+    return stamps + (np.floor(share.to_numpy() * parts + 1e-6) * step / parts).astype(np.int64)
+
+
+def _were_rounded(
+    stamps: np.ndarray, series: np.ndarray, positions: np.ndarray, has_ids: bool
+) -> bool:
+    """Whether the rows of one time are steps along a path, and not several targets."""
+    order = np.lexsort((stamps, series))
+    stamps, series, positions = stamps[order], series[order], positions[order]
+    same = np.diff(series) == 0
+    within, between = same & (np.diff(stamps) == 0), same & (np.diff(stamps) > 0)
+    if not between.any() or len(stamps) < _ROWS_A_STAMP * (np.count_nonzero(~within) + 1):
+        return False
+    with np.errstate(over="ignore", invalid="ignore"):
+        steps = np.linalg.norm(np.diff(positions, axis=0), axis=1)
+        firsts = np.append(0, np.flatnonzero(~within) + 1)
+        strides = np.linalg.norm(np.diff(positions[firsts], axis=0), axis=1)
+    inner, outer = np.median(steps[within]), np.median(steps[between])
+    stride = np.median(strides[np.diff(series[firsts]) == 0])
+    if max(inner, outer) > _UNEVEN * min(inner, outer):
+        return False
+    if stride > _ROWS_A_STAMP * inner:
+        return bool(np.count_nonzero(between) > 1)
+    # Targets at rest show no path, so it takes ids and whole seconds to be sure.
+    return has_ids and not np.any(stamps % NANOSECONDS) and 2 * stride >= inner
