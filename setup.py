@@ -37,7 +37,15 @@ setup(
         "bags": ["rosbags>=0.11", "lz4", "backports.zstd; python_version < '3.14'"],
         "plot": ["matplotlib>=3.5"],
         # launch_testing's plugin fails with pytest 8 on Humble and Jazzy.
-        "test": ["pytest<8", "hypothesis", "mpmath", "mcap", "mcap-ros2-support"],
+        "test": [
+            "pytest<8",
+            "hypothesis",
+            "mpmath",
+            "mcap",
+            "mcap-ros2-support",
+            # It needs a newer SciPy and matplotlib than Humble has.
+            "supervision; python_version >= '3.11'",
+        ],
     },
     entry_points={
         "console_scripts": [

@@ -10,13 +10,20 @@ from augtrack_ros.config import ConfigError, TrackerConfig
 from augtrack_ros.extensions import watch_imports
 
 if TYPE_CHECKING:
+    from augtrack_ros.calls.boxes import BoxTracker
+    from augtrack_ros.calls.table import smooth
     from augtrack_ros.tracking.frame import Tracks
     from augtrack_ros.tracking.tracker import Tracker
 
 __version__ = "0.2.0"
-__all__ = ["ConfigError", "Tracker", "TrackerConfig", "Tracks"]
+__all__ = ["BoxTracker", "ConfigError", "Tracker", "TrackerConfig", "Tracks", "smooth"]
 
-_HOMES = {"Tracker": "tracking.tracker", "Tracks": "tracking.frame"}
+_HOMES = {
+    "BoxTracker": "calls.boxes",
+    "smooth": "calls.table",
+    "Tracker": "tracking.tracker",
+    "Tracks": "tracking.frame",
+}
 
 watch_imports()
 
