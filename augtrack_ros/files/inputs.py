@@ -84,7 +84,7 @@ class Inputs:
         if self.poses:
             recordings = self._moved(recordings, self.transforms(), self.pose_frame)
         if target := self._config.target_frame.lstrip("/"):
-            recordings = self._moved(recordings, self._recorded_transforms(), target)
+            recordings = self._moved(recordings, self._links_to(target, recordings.parts), target)
         if len(recordings.parts) == 1:
             return recordings
         names = {name for part in recordings.parts for name in part.frame_names}
@@ -109,12 +109,22 @@ class Inputs:
     def _timed(self, recording: Recording) -> Recording:
         return replace(recording, arrivals=None) if self._by_stamp else recording
 
-    def _recorded_transforms(self) -> TimedTransforms:
+    def _links_to(self, target: str, parts: list[Recording]) -> TimedTransforms:
+        if not (self._by_stamp and self._files.bags):
+            return self._recorded_transforms()
+        from augtrack_ros.files.bags.transforms import frames_above
+
+        frames = {target}.union(*(part.frame_names for part in parts))
+        return self._recorded_transforms(frames_above(self._files.bags.values(), frames))
+
+    def _recorded_transforms(self, children: set[str] | None = None) -> TimedTransforms:
         if not self._files.bags:
             return ()
         from augtrack_ros.files.bags.transforms import recorded_transforms
 
-        streams = [recorded_transforms(bag, self._by_stamp) for bag in self._files.bags.values()]
+        streams = [
+            recorded_transforms(bag, self._by_stamp, children) for bag in self._files.bags.values()
+        ]
         return heapq.merge(*streams, key=itemgetter(0))
 
     def _on_their_poses(self, parts: list[Recording], name: str) -> list[Recording]:
@@ -140,7 +150,7 @@ class Inputs:
             return [part]
         own = listing(sorted(part.frame_names))
         moved = into_frame(
-            Recordings([part], self._config), self._recorded_transforms(), poses.body
+            Recordings([part], self._config), self._links_to(poses.body, [part]), poses.body
         )
         if not moved.recordings.parts:
             source.notes.append(f"frame: {own}, taken to be {poses.body}, as no /tf joins the two")

@@ -3,6 +3,7 @@
 import reprlib
 from bisect import bisect_left
 from collections.abc import Sequence
+from itertools import takewhile
 from sys import intern
 
 from augtrack_ros.errors import InputError
@@ -13,10 +14,6 @@ from augtrack_ros.tracking.frames.poses import IDENTITY, Pose, checked, compose,
 DURATION = 10.0  # seconds of each link that are kept; tf2's default
 MAX_LINKS = 10_000
 MAX_SAMPLES = 1_000_000  # of all links together, at 72 bytes each
-# Transforms overtake each other by milliseconds. A link that goes back further has started again.
-_JUMP = NANOSECONDS
-# A link that jumps back again within so many samples has two publishers with different clocks.
-_STEADY_SAMPLES = 100
 
 _Chain = dict[str, Sequence[float] | None]  # a frame and its ancestors, with each pose in the next
 
@@ -40,7 +37,6 @@ class TransformHistory:
         self._max_samples = max_samples
         self._links: dict[str, Link] = {}  # by child, the one longest unheard of first
         self._samples = 0
-        self._unsteady: dict[str, int] = {}  # by child, the samples until it counts as steady
         self._refusal = ("", "")  # the last transform that was ignored: its child, and why
 
     def __len__(self) -> int:
@@ -61,16 +57,12 @@ class TransformHistory:
         except InputError as error:
             self._refusal = child, str(error)
             return
-        link = self._links.get(child)
-        if link is not None and (static or link.static):
-            self._remove(child)
-        elif link is not None and stamp < link.stamps[-1] - _JUMP:
-            self._jump_back(child)
-        elif child in self._unsteady:
-            self._unsteady[child] -= 1
-        link = self._links.pop(child) if child in self._links else Link(static)
-        self._links[child] = link
-        self._samples += link.insert(stamp, parent, pose)
+        link = self._links.pop(child, None)
+        self._samples -= len(link or ())
+        if link is None or static or link.static:
+            link = Link(static)
+        self._links[child] = link = link.added(stamp, parent, pose)
+        self._samples += len(link)
         self._keep_within_limits(link)
 
     def lookup(self, target: str, source: str, stamp: int) -> Pose:
@@ -79,10 +71,7 @@ class TransformHistory:
         if target == source:
             return IDENTITY
         try:
-            up, down = self._chain(source, stamp), self._chain(target, stamp)
-            shared = next((name for name in up if name in down), None)
-            if shared is None:
-                raise TransformError(self._why_apart(up, down))
+            up, down, shared = self._route(target, source, stamp)
             pose = self._pose_in(shared, up, stamp)
             if shared == target:
                 return pose
@@ -92,21 +81,20 @@ class TransformHistory:
                 f"no transform from {_quoted(source)} to {_quoted(target)}: {error}"
             ) from None
 
+    def latest(self, target: str, source: str) -> int | None:
+        """The newest stamp that the links between two frames all reach. None if all are static."""
+        up, down, shared = self._route(target.lstrip("/"), source.lstrip("/"), MAX_STAMP)
+        names = [name for chain in (up, down) for name in takewhile(shared.__ne__, chain)]
+        links = [self._links[name] for name in names]
+        return min((link.stamps[-1] for link in links if not link.static), default=None)
+
     def clear(self) -> None:
         """Forget all but the static transforms, which are not sent again."""
         for child in [child for child, link in self._links.items() if not link.static]:
             self._remove(child)
 
     def _remove(self, child: str) -> None:
-        self._samples -= len(self._links.pop(child).stamps)
-        self._unsteady.pop(child, None)
-
-    def _jump_back(self, child: str) -> None:
-        if self._unsteady.get(child, 0) > 0:
-            self._remove(child)
-        else:
-            self.clear()
-        self._unsteady[child] = _STEADY_SAMPLES
+        self._samples -= len(self._links.pop(child))
 
     def _keep_within_limits(self, link: Link) -> None:
         stamps, span = link.stamps, self.duration * NANOSECONDS
@@ -114,11 +102,18 @@ class TransformHistory:
         if len(stamps) > 2 and stamps[-1] - stamps[1] > 1.1 * span:
             self._samples -= link.forget(bisect_left(stamps, stamps[-1] - int(span)) - 1)
         if self._samples > self._max_samples:
-            for each in self._links.values():
-                self._samples -= each.forget(len(each.stamps) // 2)
+            longest = max(self._links.values(), key=len)
+            self._samples -= longest.forget(len(longest.stamps) // 2)
         if len(self._links) > MAX_LINKS:
             moving = (child for child, each in self._links.items() if not each.static)
             self._remove(next(moving, next(iter(self._links))))
+
+    def _route(self, target: str, source: str, stamp: int) -> tuple[_Chain, _Chain, str]:
+        """The chains above both frames, and the first frame that they share."""
+        up, down = self._chain(source, stamp), self._chain(target, stamp)
+        if (shared := next((name for name in up if name in down), None)) is None:
+            raise TransformError(self._why_apart(up, down))
+        return up, down, shared
 
     def _chain(self, name: str, stamp: int) -> _Chain:
         chain: _Chain = {}
@@ -129,8 +124,7 @@ class TransformHistory:
                 return chain
             parent, chain[name] = link.at(stamp)
             name = parent
-        loop = list(chain)[list(chain).index(name) :]
-        raise TransformError(f"the tree has a loop, through {', '.join(map(_quoted, loop[:8]))}")
+        return chain  # a loop, which matters only to frames that it keeps apart
 
     def _pose_in(self, ancestor: str, chain: _Chain, stamp: int) -> Pose:
         total = IDENTITY
@@ -154,6 +148,9 @@ class TransformHistory:
     def _why_apart(self, up: _Chain, down: _Chain) -> str:
         if not self._links:
             return f"no transform has come{self._ignored(*up, *down)}"
+        for chain in up, down:
+            if list(chain)[-1] in self._links:
+                return f"the tree has a loop, through {', '.join(map(_quoted, list(chain)[-8:]))}"
         known = {*self._links, *(link.parents[-1] for link in self._links.values())}
         tops = [list(up)[-1], list(down)[-1]]
         if unknown := [name for name in tops if name not in known]:
