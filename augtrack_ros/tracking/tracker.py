@@ -16,11 +16,13 @@ from augtrack_ros.tracking.faults import Faults
 from augtrack_ros.tracking.filters.channels import Channels
 from augtrack_ros.tracking.filters.plan import check_designs, designs_in_use, make_plan
 from augtrack_ros.tracking.frame import MAX_DETECTIONS, NANOSECONDS, Frame, Tracks
+from augtrack_ros.tracking.frames.placeholders import Placeholders
 from augtrack_ros.tracking.output.lag import Lag
 from augtrack_ros.tracking.output.readout import Readout, nothing_due
 from augtrack_ros.tracking.screening import checked, from_sensor, to_frame
 from augtrack_ros.tracking.timing.timeline import ASIDE, DROP, NEXT, RESTART, SAME, Order, Timeline
 
+_FIXED_FRAME = "map"  # where poses are given and target_frame is not
 _STAND_IN_PERIOD = 0.04  # until one is measured; a track with one detection does not depend on it
 
 
@@ -67,13 +69,23 @@ class Tracker:
         """
         frame = to_frame(time, positions, ids, orientations, sizes, classes, scores, frame_id)
         if sensor or pose is not None:
-            frame = from_sensor(frame, sensor, pose, self._config)
+            frame = from_sensor(frame, sensor, None, self._config)
+        jumps = self._config.outlier_gate > 0
+        if pose is None:
+            frame = self._placeholders.screened(frame, jumps)
+        else:
+            fixed_frame = self._config.target_frame or _FIXED_FRAME
+            frame = self._placeholders.transformed(
+                frame, np.ravel(pose).tolist(), fixed_frame, jumps
+            )
         tracks = self._take(frame)
         return self._nothing_due() if tracks is None else tracks
 
     def update_frame(self, frame: Frame) -> Tracks:
         """As `update`, for a frame that is stamped in nanoseconds."""
-        tracks = self._take(checked(frame))
+        tracks = self._take(
+            self._placeholders.screened(checked(frame), self._config.outlier_gate > 0)
+        )
         return self._nothing_due() if tracks is None else tracks
 
     def predict(self, stamp: int, ahead: Sequence[float] = (0.0,)) -> list[Tracks]:
@@ -101,6 +113,7 @@ class Tracker:
         self._association.clear()
         self._timeline = Timeline(self._config, self._faults)
         self._place = Coordinates()
+        self._placeholders = Placeholders()
         self._nearest = advice.NearestDesign()
         self._restarts = advice.Restarts(self.counts["track_restarted"])
         self._frames_to_look, self._detections = advice.FRAMES_BETWEEN_LOOKS, 0

@@ -88,22 +88,66 @@ def test_a_stale_link_above_both_frames_does_not_matter():
     assert history.lookup("odom", "base", 150 * MS)[0] == 150
 
 
-def test_time_that_jumps_back_clears_all_but_the_static_transforms():
+def test_a_link_whose_time_goes_back_starts_again_and_no_other_does():
     history = driving(0, 5000, child="other", history=driving(0, 5000))
     history.add("base", "laser", 0, at(1), static=True)
     history.add("odom", "base", 100 * MS, at(-7))
     assert history.lookup("odom", "laser", 100 * MS)[0] == -6
-    for name, time in [("base", 3000), ("other", 100)]:
-        with pytest.raises(TransformError):
-            history.lookup("odom", name, time * MS)
+    assert history.lookup("odom", "other", 100 * MS)[0] == 100
+    with pytest.raises(TransformError):
+        history.lookup("odom", "base", 3000 * MS)
+    for time in range(200, 6000, 100):
+        history.add("odom", "base", time * MS, at(-7))
+    assert history.lookup("odom", "base", 4950 * MS)[0] == -7
+    assert len(history) == 3 + 59
 
 
-def test_a_link_with_two_clocks_does_not_keep_clearing_the_others():
+def test_links_with_two_clocks_touch_no_other():
     history = TransformHistory()
-    for time in range(100):
+    for time in range(300):
         driving(time, history=history)
-        driving(time + 10**9, time, child="confused", history=history)
+        for wheel in "left", "right":
+            driving(time + 10**9, time, child=wheel, history=history)
     assert history.lookup("odom", "base", 10 * MS)[0] == 10
+    assert len(history) < 3 * 302
+
+
+@pytest.mark.parametrize("ages", [[2000], [2000, 1990, 4000], [10**6]])
+def test_stale_samples_cost_their_own_link_nothing(ages):
+    stage = transformer(history := driving(*range(0, 5001, 20)))
+    for age in ages:
+        history.add("odom", "base", (5000 - age) * MS, at(-1))
+    stage.add(seen(4710), 0)
+    waited = stage.ready(0)
+    driving(5020, history=history)
+    assert [frame.positions[0, 0] for frame in waited + stage.ready(20 * MS)] == [4710]
+
+
+def test_a_flood_or_a_loop_elsewhere_does_not_matter():
+    history = driving(0, 100, 200, history=TransformHistory(max_samples=50))
+    driving(*range(1000), child="flood", history=history)
+    for parent, child in ("map", "odom"), ("odom", "map"):
+        history.add(parent, child, 0, at(1), static=True)
+    assert history.lookup("odom", "base", 10 * MS)[0] == 10
+    assert history.lookup("base", "odom", 10 * MS)[0] == -10
+
+
+def test_of_transforms_with_one_stamp_the_last_holds_from_then_on():
+    history = driving(0, 100, 200)
+    for x in 7, 8, 400:
+        history.add("odom", "base", 100 * MS, at(x))
+    found = [history.lookup("odom", "base", time * MS)[0] for time in (50, 100, 150)]
+    assert (found, len(history)) == ([50, 400, 300], 4)
+
+
+def test_the_latest_stamp_is_that_of_the_oldest_link_between_two_frames():
+    history = driving(0, 150, child="other", history=driving(0, 200))
+    history.add("map", "odom", 0, at(5))
+    history.add("base", "laser", 0, at(1), static=True)
+    pairs = [("odom", "laser"), ("laser", "other"), ("base", "laser"), ("lone", "lone")]
+    assert [history.latest(*pair) for pair in pairs] == [200 * MS, 150 * MS, None, None]
+    with pytest.raises(TransformError, match="no transform names 'lone'"):
+        history.latest("odom", "lone")
 
 
 def test_memory_is_bounded_in_time_in_samples_and_in_links(monkeypatch):
@@ -121,13 +165,13 @@ def test_memory_is_bounded_in_time_in_samples_and_in_links(monkeypatch):
     assert history.lookup("odom", "laser", 5 * MS)[0] == 6
 
 
-def test_positions_and_orientations_move_but_misses_and_placeholders_stay():
+def test_positions_and_orientations_move_but_misses_stay():
     tilt = Rotation.from_rotvec([0.3, 0.2, 0.1])
     positions = np.array([[1, 2, 3], [0, 0, 0], [0, 0, 0], [1, 0, 0], [np.inf, 0, 0]])
     orientations = np.array([tilt.as_quat(), [0, 0, 0, 1], [0] * 4, [0] * 4, [np.nan] * 4])
     moved = transformed(Frame(1, positions, orientations=orientations), QUARTER_TURN, "map")
 
-    expected = [[8, 21, 33], [10, 20, 30], [0, 0, 0], [10, 21, 30]]
+    expected = [[8, 21, 33], [10, 20, 30], [10, 20, 30], [10, 21, 30]]
     np.testing.assert_allclose(moved.positions[:4], expected)
     assert not np.isfinite(moved.positions[4]).any()
     turned = (Rotation.from_quat(QUARTER_TURN[3:]) * tilt).as_quat()
@@ -135,6 +179,23 @@ def test_positions_and_orientations_move_but_misses_and_placeholders_stay():
     np.testing.assert_allclose(moved.orientations, expected)
     assert moved.frame_id == "map"
     assert positions[0].tolist() == [1, 2, 3]
+
+
+@pytest.mark.parametrize("none", [None, [np.nan] * 4, [0] * 4])
+def test_a_box_with_no_orientation_has_its_sides_turned(none):
+    turns = none and np.array([none, [0, 0, 0.6, 0.8]])
+    sizes = np.array([[1.8, 4.5, 1.5]] * 2)
+    frame = Frame(1, np.ones((2, 3)), orientations=turns, sizes=sizes)
+    expected = [[4.5, 1.8, 1.5], [1.8, 4.5, 1.5] if none else [4.5, 1.8, 1.5]]
+    np.testing.assert_allclose(transformed(frame, QUARTER_TURN, "map").sizes, expected)
+
+
+def test_stated_variances_are_turned_and_unknown_ones_stay_unknown():
+    turn = Rotation.from_rotvec([0.1, 0.2, 1.3])
+    frame = Frame(1, np.ones((3, 3)), variances=np.array([[1, 4, 9], [1, -1, 0], [np.nan] * 3]))
+    moved = transformed(frame, (0, 0, 0, *turn.as_quat()), "map").variances
+    whole = turn.as_matrix() @ np.diag([1, 4, 9]) @ turn.as_matrix().T
+    np.testing.assert_allclose(moved, [np.diag(whole), [np.nan, 1, np.nan], [np.nan] * 3])
 
 
 def test_two_axes_stay_two_and_pixels_are_refused():

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from math import acos, hypot, isfinite, sin
 
+import numpy as np
+
 from augtrack_ros.errors import InputError
 from augtrack_ros.tracking.frame import MAX_COORDINATE
 
@@ -11,6 +13,7 @@ Pose = tuple[float, float, float, float, float, float, float]
 IDENTITY: Pose = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0)
 # Above this cosine a chord is its arc to rounding, and the sine is too small to divide by.
 _PARALLEL = 1 - 1e-12
+_AXES = np.hstack([np.eye(4, 3), np.eye(4)]).tolist()  # each axis of a point and of a quaternion
 
 
 def checked(pose: Sequence[float]) -> Pose:
@@ -41,6 +44,13 @@ def compose(outer: Sequence[float], inner: Sequence[float]) -> Pose:
         aw * bz + az * bw + ax * by - ay * bx,
         aw * bw - ax * bx - ay * by - az * bz,
     )
+
+
+def matrices(quaternion: Sequence[float]) -> tuple[np.ndarray, np.ndarray]:
+    """What rows of points, and rows of quaternions, are multiplied by to turn them."""
+    turn = (0.0, 0.0, 0.0, *quaternion)
+    turned = np.array([compose(turn, axis) for axis in _AXES])
+    return turned[:3, :3], turned[:, 3:]
 
 
 def inverse(pose: Sequence[float]) -> Pose:

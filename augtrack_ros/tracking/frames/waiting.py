@@ -8,7 +8,8 @@ from augtrack_ros.config import TrackerConfig
 from augtrack_ros.errors import InputError
 from augtrack_ros.tracking.frame import MAX_DETECTIONS, NANOSECONDS, Frame
 from augtrack_ros.tracking.frames.history import DURATION, TransformError, TransformHistory
-from augtrack_ros.tracking.frames.transform import PIXELS, transformed
+from augtrack_ros.tracking.frames.placeholders import Placeholders
+from augtrack_ros.tracking.frames.transform import PIXELS
 
 # These bound the memory when the caller's clock stands still, as a paused simulation's does.
 MAX_WAITING_FRAMES = 100_000
@@ -39,6 +40,7 @@ class Transformer:
         self._queues: dict[str, deque[_Waiting]] = {}
         self._sensors: dict[str, dict[str, str]] = {}  # by the input's own name and frame_id
         self._at_zero: set[str] = set()  # the sensors whose last stamp was zero
+        self._placeholders = Placeholders()
         self._added = self._frames = self._detections = 0
         self.configure(config or TrackerConfig())
 
@@ -144,4 +146,4 @@ class Transformer:
                 raise
             # There are no transforms at zero, so this is the first frame of an unstamped sensor.
             pose = self.history.lookup(target, frame.frame_id, frame.arrival - shift)
-        return transformed(frame, pose, target)
+        return self._placeholders.transformed(frame, pose, target, self._config.outlier_gate > 0)
