@@ -132,7 +132,7 @@ def _held_warnings() -> Iterator[BufferingHandler]:
 
 def _report(smoothing: Smoothing, logged: list[logging.LogRecord]) -> None:
     messages = [record.getMessage() for record in logged]
-    for cause, count in smoothing.replay.tracker.counts.most_common():
+    for cause, count in smoothing.replay.counts.most_common():
         detailed = next((text for text in messages if text.startswith(CAUSES[cause])), None)
         say(f"{detailed or CAUSES[cause]}: {'once' if count == 1 else f'{count} times'}")
     for text in messages:

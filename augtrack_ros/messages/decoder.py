@@ -6,6 +6,7 @@ from typing import Any, Protocol
 
 from augtrack_ros.config import TrackerConfig
 from augtrack_ros.errors import ConfigError
+from augtrack_ros.geodesy import Origin
 from augtrack_ros.messages.cdr import dicts
 from augtrack_ros.messages.cdr.stream import MessageError
 from augtrack_ros.messages.fields.lists import Lists
@@ -22,8 +23,10 @@ from augtrack_ros.messages.schema.definitions import (
 )
 from augtrack_ros.messages.types import odometry
 from augtrack_ros.messages.types.cloud import PointCloud
+from augtrack_ros.messages.types.gnss import Fixes
 from augtrack_ros.messages.types.known import KNOWN, known_fields
 from augtrack_ros.messages.types.markers import MarkerInput
+from augtrack_ros.messages.types.people import PositionMeasurements
 from augtrack_ros.messages.types.tf import Transforms
 from augtrack_ros.messages.types.vision import Vision
 from augtrack_ros.tracking.frame import Frame, Tracks
@@ -32,7 +35,7 @@ MAX_FRAME_ID_LENGTH = 1024  # outputs repeat it for each track
 
 _CLOUD, _MARKER = "sensor_msgs/PointCloud2", "visualization_msgs/Marker"
 _NONE = "none"  # as a role's text, it takes away what a known type has there
-_PLACE = ("position", "orientation", "size", "frame", "bbox")
+_PLACE = ("position", "orientation", "size", "covariance", "frame", "bbox")
 # The known types that need more than their mapping, as long as the position is their own.
 _CODECS: dict[str, type[Mapped]] = {
     "vision_msgs/Detection2DArray": Vision,
@@ -40,6 +43,8 @@ _CODECS: dict[str, type[Mapped]] = {
     "ultralytics_ros/YoloResult": Vision,
     "geometry_msgs/PoseWithCovarianceStamped": odometry.PoseWithCovariance,
     "nav_msgs/Odometry": odometry.Odometry,
+    "sensor_msgs/NavSatFix": Fixes,
+    "people_msgs/PositionMeasurementArray": PositionMeasurements,
     _MARKER: MarkerInput,
     "visualization_msgs/MarkerArray": MarkerInput,
     "tf2_msgs/TFMessage": Transforms,
@@ -48,6 +53,7 @@ _CODECS: dict[str, type[Mapped]] = {
 
 class Codec(Protocol):
     can_smooth: bool
+    has_orientation: bool
 
     def decode(self, data: bytes) -> Frame | None:
         """Read one whole message, which is little-endian."""
@@ -108,15 +114,27 @@ class Decoder:
         )
         self._codec = _codec(self._recipe)
         self.can_smooth = self._codec.can_smooth
+        self.has_orientation = self._codec.has_orientation  # even if it is never filled in
+        self.origin = Origin.parse(config.gnss_origin)
         # A bag without definitions does not say which Marker it has.
         self._older: Codec | None = None
         if kind.startswith(_MARKER) and self.definitions[_MARKER] == DEFINITIONS[_MARKER]:
             self._older = _codec(replace(self._recipe, definitions=BEFORE_HUMBLE))
 
+    @property
+    def origin(self) -> Origin | None:
+        """What GNSS fixes are measured from. Setting it does nothing for any other type."""
+        return self._codec.origin if isinstance(self._codec, Fixes) else None
+
+    @origin.setter
+    def origin(self, origin: Origin | None) -> None:
+        if isinstance(self._codec, Fixes):
+            self._codec.origin = origin
+
     def decode(self, data: bytes) -> Frame | None:
         """The detections in a serialised message, or a MessageError that says why it has none.
 
-        It is None for a TFMessage with no transform that counts.
+        It is None for one that tells of no instant, such as a TFMessage with nothing that counts.
         """
         data = dicts.little_endian(self._recipe.kind, data, self.definitions)
         try:

@@ -41,6 +41,7 @@ class Recording:
     input: int = 1
     in_pixels: bool = False
     variances: np.ndarray | None = None
+    has_own_clocks: bool = False  # whether each id keeps its own time, as the links of /tf do
     poses: np.ndarray | None = None  # (frames,) objects, each the sensor's pose or None
     places: np.ndarray | None = None  # (rows,) integers: where in its table each detection stood
 
@@ -103,6 +104,17 @@ class Recording:
         kept["bounds"] = np.append(bounds[frames], bounds[-1])
         payloads = self.payloads and [self.payloads[frame] for frame in frames]
         return replace(self, payloads=payloads, **kept)
+
+    def by_clock(self) -> list["Recording"]:
+        """A recording for each set of ids that are seen in the same frames."""
+        if not self.has_own_clocks or self.ids is None:
+            return [self]
+        frames = np.repeat(np.arange(len(self)), np.diff(self.bounds))
+        _, numbers, counts = np.unique(self.ids, return_inverse=True, return_counts=True)
+        sets: dict[bytes, list[np.ndarray]] = {}
+        for rows in np.split(np.argsort(numbers, kind="stable"), np.cumsum(counts)[:-1]):
+            sets.setdefault(frames[rows].tobytes(), []).append(rows)
+        return [self.with_rows(np.isin(np.arange(len(frames)), rows)) for rows in sets.values()]
 
     def _frames(self, first: int) -> Iterator[Frame]:
         """A batch. No line of Python runs for each frame, or it would rival the tracker's cost."""

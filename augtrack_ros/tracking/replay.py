@@ -1,17 +1,18 @@
 """Runs a Tracker over a whole recording."""
 
+import heapq
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import fields
-from itertools import groupby, islice
+from dataclasses import fields, replace
+from itertools import groupby, islice, repeat
 from operator import attrgetter
 
 import numpy as np
 
 from augtrack_ros.config import TrackerConfig
 from augtrack_ros.tracking.frame import Frame, Tracks
-from augtrack_ros.tracking.recording import TrackRows
+from augtrack_ros.tracking.recording import Recordings, TrackRows
 from augtrack_ros.tracking.tracker import Tracker
 
 _CHUNK_ROWS = 50_000
@@ -25,9 +26,14 @@ class Replay:
 
     def __init__(self, config: TrackerConfig) -> None:
         self.tracker = Tracker(config)
+        self._trackers = [self.tracker]
         self._looks = 0
         self._wordings: dict[str, str] = {}  # the latest of each warning, whose figures change
         self._times: Counter[str] = Counter()
+
+    @property
+    def counts(self) -> Counter[str]:
+        return sum((Counter(tracker.counts) for tracker in self._trackers), Counter())
 
     @property
     def warnings(self) -> dict[str, float]:
@@ -38,18 +44,33 @@ class Replay:
         self, frames: Iterable[Frame], progress: Callable[[int], object] = lambda frames: None
     ) -> Iterator[Tracks]:
         """Those that are due, to the very end. `progress` is told how many more frames are done."""
-        frames = iter(frames)
+        parts = frames.parts if isinstance(frames, Recordings) else []
+        if not (parts and all(part.has_own_clocks for part in parts)):
+            return self._outputs(self.tracker, iter(frames), progress)
+        # One tracker would have each track coast through the frames of every other clock.
+        clocks = [own for part in parts for own in part.by_clock()]
+        self._trackers += [Tracker(self.tracker.config) for _ in clocks[1:]]
+        streams = map(self._outputs, self._trackers, map(iter, clocks), repeat(progress))
+        numbered = (zip(stream, repeat(number)) for number, stream in enumerate(streams))
+        return (
+            replace(tracks, serials=tracks.serials * len(clocks) + number)
+            for tracks, number in heapq.merge(*numbered, key=lambda pair: pair[0].stamp or 0)
+        )
+
+    def _outputs(
+        self, tracker: Tracker, frames: Iterator[Frame], progress: Callable[[int], object]
+    ) -> Iterator[Tracks]:
         while batch := list(islice(frames, _FRAMES_BETWEEN_LOOKS)):
-            for tracks in map(self.tracker.update_frame, batch):
+            for tracks in map(tracker.update_frame, batch):
                 if tracks.stamp is not None:
                     yield tracks
             progress(len(batch))
-            self._look()
-        yield from self.tracker.flush()
+            self._look(tracker)
+        yield from tracker.flush()
 
-    def _look(self) -> None:
+    def _look(self, tracker: Tracker) -> None:
         self._looks += 1
-        present = {re.sub(r"(?<= )\d[\d.e+-]*", "", text): text for text in self.tracker.warnings}
+        present = {re.sub(r"(?<= )\d[\d.e+-]*", "", text): text for text in tracker.warnings}
         self._wordings |= present
         self._times.update(present.keys())
 

@@ -4,8 +4,20 @@ import numpy as np
 import pytest
 
 from augtrack_ros.messages.cdr.stream import Writer
-from test.files.bags import START, TF, detections, in_order, link, motion, mounts, walk
+from test.files.bags import (
+    START,
+    TF,
+    built,
+    detections,
+    in_order,
+    link,
+    motion,
+    mounts,
+    noetic,
+    walk,
+)
 from test.files.driving import POST, TIMES, table
+from test.messages.types.test_gnss import FIX, fix
 
 POST_MESSAGES = {
     "Post": "float64 east\nfloat64 north\nstring note",
@@ -186,3 +198,70 @@ def test_tags_that_a_robot_drives_past_stand_still(data, smooth):
     tag = tracks[tracks.id == "2"]
     assert np.sqrt(tag.x.var() + tag.y.var()) < 0.1  # against 1.15 m in the robot's frame
     assert np.hypot(tracks.vx, tracks.vy).median() < 0.05
+
+
+def tf(time, parent, child, x, recorded=None):
+    message = {"transforms": [link(time, parent, child, (x, 0, 0, 0, 0, 0, 1))]}
+    return "/tf", TF, message, START + (time if recorded is None else recorded)
+
+
+@pytest.mark.parametrize("apart", [False, True])
+@pytest.mark.parametrize("offset", [-2, -90, 5000])
+def test_links_on_other_clocks_cost_no_frame(record, smooth, offset, apart):
+    wheels = [
+        tf(time + offset * (step % 7 == 0), "base", wheel, 1, recorded=time)
+        for step, time in enumerate(np.arange(0, 3.3, 0.05))
+        for wheel in ("left", "right")
+    ]
+    streams = [detections("laser", late=0.3), in_order(motion(), mounts(), wheels)]
+    bags = streams if apart else [in_order(*streams)]
+    paths = [record(bag, name=f"bag{number}") for number, bag in enumerate(bags)]
+    assert_post_stands_still(smooth(*paths, "-p", "target_frame:=odom"))
+
+
+def test_each_link_of_a_shared_tf_is_tracked_on_its_own_clock(record, smooth):
+    person = [tf(n / 10, "camera", "person", 1.3 + 0.01 * (-1) ** n) for n in range(20)]
+    camera = [tf(n / 10 + 0.001, "map", "camera", 10) for n in range(20)]
+    wheel = [tf(n / 50 + 0.005, "map", "wheel", 1) for n in range(100)]
+    bag = record(in_order(person, camera, wheel))
+    every, only = smooth(bag).table, smooth(bag, "--only", "person").table
+    assert every.id.value_counts().to_dict() == {"wheel": 100, "person": 20, "camera": 20}
+    assert every[every.id == "person"].reset_index(drop=True).equals(only)
+    assert every.t.astype(float).is_monotonic_increasing
+    moved = smooth(bag, "-p", "target_frame:=map").table
+    assert moved.x[moved.id == "person"].tolist() == pytest.approx([11.3] * 19, abs=0.03)
+
+
+def test_an_mcap_in_the_encoding_of_ros_1_is_read(tmp_path, smooth):
+    mcap = pytest.importorskip("mcap.writer", reason="mcap is not installed")
+    with (path := tmp_path / "converted.mcap").open("wb") as file:
+        writer, channels = mcap.Writer(file), {}
+        writer.start("ros1")
+        for topic, kind, fields, time in in_order(detections("laser"), motion(), mounts()):
+            kind = "tf/msg/tfMessage" if topic == "/tf" else kind
+            if topic not in channels:
+                text = noetic().generate_msgdef(kind)[0].encode()
+                schema = writer.register_schema(kind.replace("/msg", ""), "ros1msg", text)
+                channels[topic] = writer.register_channel(topic, "ros1", schema)
+            data = bytes(noetic().serialize_ros1(built(noetic(), kind, fields), kind))
+            writer.add_message(channels[topic], round(time * 1e9), data, 0)
+        writer.finish()
+    assert_post_stands_still(smooth(path, "-p", "target_frame:=odom"))
+
+
+@pytest.mark.parametrize("storage", ["MCAP", "ROS1"])
+def test_fixes_on_two_topics_share_one_origin(record, smooth, storage):
+    fixes = [
+        (f"/fix{n % 2}", FIX, fix(50 + n / 111_229, 8, status=-(n == 10), seconds=100 + n), 100 + n)
+        for n in range(30)
+    ]
+    result = smooth(record(fixes, storage), "--topic", "/fix0", "--topic", "/fix1")
+    tracks = result.table
+    assert tracks.id.nunique() == 1 and "gnss_origin:=50,8,0" in result.err
+    assert tracks.y.tolist() == pytest.approx(tracks.t.astype(float) - 100, abs=0.01)
+
+
+def test_fixes_are_taken_unasked_only_where_nothing_else_is(record, smooth):
+    fixes = [("/fix", FIX, fix(50, 8, seconds=n)) for n in (5, 6)]
+    assert "topic: /fix" in smooth(record(fixes)).err
+    assert "topic: /in" in smooth(record(fixes + walk(), name="both")).err

@@ -322,10 +322,10 @@ DETECTORS = [
         "id_type:int8 marker_index:int32 marker_name:string translation:Point",
         [
             {"id_type": way, "marker_index": 7, "marker_name": name, "translation": _P}
-            for way, name in ((0, "toe"), (1, "unused"), (2, "heel"), (0, ""))
+            for way, name in ((0, "toe"), (1, "unused"), (2, "heel"), (0, ""))  # 1: OptiTrack
         ],
         positions=[[1, 2, 3]] * 4,
-        ids=["toe", "7", "heel", ""],
+        ids=["toe", "", "heel", "7"],
     ),
     _posed(
         "motion_capture_tracking_interfaces/NamedPoseArray", "poses", "name", "string", "a", ["a"]

@@ -20,7 +20,9 @@ numbers = st.floats(-1e7, 1e7)
 
 
 STANDARD_TYPES = [
-    long_name(kind) for kind in KNOWN if kind in DEFINITIONS and "landmark" not in kind
+    long_name(kind)
+    for kind in KNOWN
+    if kind in DEFINITIONS and "landmark" not in kind and "Fix" not in kind
 ]
 _last_used = {}
 

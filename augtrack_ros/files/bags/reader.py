@@ -14,6 +14,7 @@ from augtrack_ros.files.bags.topics import TF_TYPE, make_decoder
 from augtrack_ros.files.source import Progress, Source, listing
 from augtrack_ros.files.timebase import TimeBase
 from augtrack_ros.messages.cdr.stream import MessageError
+from augtrack_ros.messages.decoder import Decoder
 from augtrack_ros.messages.schema.definitions import Definitions
 from augtrack_ros.messages.types.tf import read_transforms
 from augtrack_ros.tracking.frame import Frame
@@ -28,10 +29,11 @@ def read_topics(
     keep_payloads: bool,
 ) -> list[Source]:
     """A payload may hold its whole message, so it is kept only on demand."""
+    decoders: list[Decoder] = []
     readers = {
-        topic: _Links()
+        topic: _Links(bool(config.target_frame))
         if topic.type == TF_TYPE
-        else _Detections(topic, config, given, keep_payloads)
+        else _Detections(topic, config, given, keep_payloads, decoders)
         for topic, config in configs.items()
     }
     dropped: Counter[Topic] = Counter()
@@ -63,16 +65,28 @@ class _Detections:
     """Frames in the order recorded, as the node would have had them."""
 
     def __init__(
-        self, topic: Topic, config: TrackerConfig, given: Definitions, keep_payloads: bool
+        self,
+        topic: Topic,
+        config: TrackerConfig,
+        given: Definitions,
+        keep_payloads: bool,
+        decoders: list[Decoder],
     ) -> None:
+        """Its decoder joins `decoders`, which all measure GNSS fixes from one origin."""
         self.detections = 0
         self._decoder = make_decoder(topic, config, given)
+        self._decoders = decoders
+        decoders.append(self._decoder)
         self._keep_payloads = keep_payloads
         self._frames: list[Frame] = []
 
     def add(self, data: bytes, recorded: int) -> None:
+        had_origin = self._decoder.origin
         if (frame := self._decoder.decode(data)) is None:
             return
+        if not had_origin and (origin := self._decoder.origin):
+            for decoder in self._decoders:
+                decoder.origin = origin
         frame.arrival = recorded
         if not self._keep_payloads:
             frame.payload = None
@@ -88,13 +102,17 @@ class _Detections:
         else:
             frames = [replace(frame, stamp=frame.arrival or 0) for frame in frames]
             note = "time: the bag's record times, as seconds, because every stamp is zero"
-        return Source(Recording.from_frames(frames), TimeBase(), [note], decoder=self._decoder)
+        notes = [note]
+        if origin := self._decoder.origin:
+            notes.append(f"position: metres east, north and up of gnss_origin:={origin}")
+        return Source(Recording.from_frames(frames), TimeBase(), notes, decoder=self._decoder)
 
 
 class _Links:
     """Transforms as detections, each by its own stamp, since many publishers share /tf."""
 
-    def __init__(self) -> None:
+    def __init__(self, is_transformed: bool) -> None:
+        self._is_transformed = is_transformed
         self._rows: list[tuple[str, str, int, Any]] = []
 
     @property
@@ -119,12 +137,16 @@ class _Links:
             f"id: the child frame, each in its own parent: {known}",
         ]
         rows = np.array(poses)
-        recording = Recording.from_rows(
-            np.array(stamps, np.int64),
-            rows[:, :3].copy(),
-            ids=np.array(ids, object),
-            orientations=rows[:, 3:].copy(),
+        columns = {"ids": np.array(ids, object), "orientations": rows[:, 3:]}
+        # To be transformed, a frame must hold the children of one parent.
+        names, numbers = np.unique(np.array(parents, object), return_inverse=True)
+        is_split = self._is_transformed or len(names) == 1
+        keys = np.column_stack([stamps, numbers * is_split]).astype(np.int64)
+        frames, places = np.unique(keys, axis=0, return_inverse=True)
+        recording = replace(
+            Recording.from_rows(places.ravel(), rows[:, :3], **columns),
+            stamps=frames[:, 0].copy(),
+            frame_ids=names[frames[:, 1]] if is_split else None,
+            has_own_clocks=True,
         )
-        if len(set(parents)) == 1:
-            recording = recording.in_frame(parents[0])
         return Source(recording, TimeBase(), notes)

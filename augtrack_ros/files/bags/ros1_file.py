@@ -19,7 +19,6 @@ from augtrack_ros.messages.schema.definitions import long_name
 
 _MAGIC = b"#ROSBAG V2.0\n"
 _LENGTH = struct.Struct("<I")
-_RENAMED = {"tf/msg/tfMessage": "tf2_msgs/msg/TFMessage"}
 
 Fields = dict[bytes, bytes]
 
@@ -96,7 +95,7 @@ class _Unindexed:
 
 
 def _channel(topic: str, type_name: str, definition: str, count: int) -> Channel:
-    return Channel(topic, _RENAMED.get(type_name, type_name), definition, count, "ros1")
+    return Channel(topic, type_name, definition, count, "ros1")
 
 
 def _walk(data: bytes | mmap.mmap, place: int) -> Iterator[tuple[int, Fields, bytes, bool]]:

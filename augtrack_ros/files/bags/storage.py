@@ -19,9 +19,11 @@ from augtrack_ros.files.bags.ros1_file import open_ros1
 from augtrack_ros.files.bags.series import find_files
 from augtrack_ros.files.bags.sqlite_file import SqliteFile
 from augtrack_ros.messages.cdr.stream import MessageError
+from augtrack_ros.messages.schema.definitions import long_name
 
 MAX_MESSAGE_BYTES = 2**30  # once it is decompressed
 _BLOCK_BYTES = 1 << 20
+_RENAMED = {"tf/msg/tfMessage": "tf2_msgs/msg/TFMessage"}
 
 
 @dataclass(eq=False)
@@ -84,7 +86,8 @@ class Bag:
         known = {(topic.name, topic.type, topic.serialisation): topic for topic in self.topics}
         own = {}
         for number, channel in part.channels.items():
-            key = channel.topic, channel.type, channel.serialisation
+            kind = long_name(channel.type)  # ROS 1 has no /msg/, and nor has an MCAP made of it
+            key = channel.topic, _RENAMED.get(kind, kind), channel.serialisation
             own[number] = topic = known.setdefault(key, Topic(*key))
             topic.definition = topic.definition or channel.definition
             topic.count += channel.count

@@ -13,6 +13,7 @@ from augtrack_ros.messages.schema import lookup
 from augtrack_ros.messages.schema.definitions import DEFINITIONS, Definitions, MissingDefinition
 
 TF_TYPE = "tf2_msgs/msg/TFMessage"
+FIX_TYPE = "sensor_msgs/msg/NavSatFix"
 POSE_TYPES = (
     "nav_msgs/msg/Odometry",
     "geometry_msgs/msg/PoseStamped",
@@ -42,6 +43,8 @@ def named_topic(topics: list[Topic], name: str) -> Topic:
 def only_topic(topics: list[Topic], config: TrackerConfig, given: Definitions) -> Topic:
     """The topic to read where none is named."""
     usable = _usable(topics)
+    # Fixes are taken unasked only where nothing else could be meant.
+    usable = [topic for topic in usable if topic.type != FIX_TYPE] or usable
     if config.fields:
         usable = [topic for topic in topics if topic.count and _suits(topic, config, given)]
     if len(usable) == 1:
@@ -71,8 +74,10 @@ def sensor_topics(
         held = [name for name in names if alone or find_topic(topics, name)]
         return [named_topic(topics, name).name for name in held or names * (not has_other_use)]
     others = [topic for topic in topics if topic not in placing]
-    if has_other_use and not (_usable(others) or config.fields):
+    if has_other_use and not (_usable([t for t in others if t.type != FIX_TYPE]) or config.fields):
         return []
+    if not (others or pose_topics):
+        others = topics  # the links of /tf are all there is to track
     return [only_topic(others, config, given).name]
 
 

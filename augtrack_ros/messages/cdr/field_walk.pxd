@@ -6,7 +6,7 @@ cimport augtrack_ros.messages.cdr.c_scalars as scalars
 ctypedef long long whole  # offsets, and products of two lengths that a message claims
 ctypedef size_t place  # unsigned, which spares a test for counting from the end
 
-cdef whole BLOCK, TEXT, MARK, BEST, ITEMS, ABSENT, CUT, BROKEN_TEXT, MORE_ROWS
+cdef whole BLOCK, TEXT, MARK, BEST, ITEMS, GROUPS, ABSENT, CUT, BROKEN_TEXT, MORE_ROWS
 cdef whole PREAMBLE, END_PADDING, LONGEST, TEXT_GROWTH, SECOND
 cdef double NOTHING
 cdef object _empty, _OBJECT, _WHOLE
@@ -20,7 +20,7 @@ cdef class Walk:
     cdef readonly Py_ssize_t count
     cdef unsigned char* data
     cdef whole size, rows, slack
-    cdef bint has_items
+    cdef bint has_items, has_groups
     cdef int[:, ::1] marks
     cdef whole[::1] does, alignments, sizes, slots, entries, lengths, strides, ends, slacks
     cdef whole[::1] widths, reals, signs, texts, own
@@ -45,7 +45,9 @@ cdef class Walk:
     cdef whole _pass_list(self, place step, whole at, place row)
     @cython.locals(best=whole, best_start=whole, highest=double, slot=place)
     cdef whole _pass_best(self, place step, whole at, place row, whole count)
+    @cython.locals(before=whole)
     cdef whole _pass_rows(self, place step, whole at, whole count)
+    cdef whole _pass_groups(self, place step, whole at, whole count)
     cdef Py_ssize_t _slot(self, Py_ssize_t slot) except -1
     cdef inline whole _mark(self, place item, place slot)
     cdef inline whole _length(self, whole at)

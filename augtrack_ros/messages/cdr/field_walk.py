@@ -19,6 +19,7 @@ TEXT = Do.TEXT
 MARK = Do.MARK
 BEST = Do.BEST
 ITEMS = Do.ITEMS
+GROUPS = Do.GROUPS
 
 ABSENT = -1
 # Why a walk stopped. These stand in for the offset that it would have returned.
@@ -51,6 +52,7 @@ class Walk:
     rows: int  # that are in use, or that are needed
     slack: int  # the bytes that may be left over
     has_items: bool
+    has_groups: bool
     # By step, as the fields of Step.
     does: np.ndarray
     alignments: np.ndarray
@@ -79,7 +81,7 @@ class Walk:
         self.signs = np.array([kind.kind == "i" for kind in kinds], np.longlong)
         self.texts = np.array([code == "s" for code in codes], np.longlong)
         self.own = np.array(own, np.longlong)
-        self.has_items = Do.ITEMS in columns[0]
+        self.has_items, self.has_groups = Do.ITEMS in columns[0], Do.GROUPS in columns[0]
         self.marks = _empty((1, len(codes)), np.intc)
         self._open(b"")
 
@@ -239,6 +241,8 @@ class Walk:
             return CUT
         if self.does[step] == BEST:
             return self._pass_best(step, at, row, count)
+        if self.does[step] == GROUPS:
+            return self._pass_groups(step, at, count)
         if self.does[step] >= ITEMS:
             return self._pass_rows(step, at, count)
         for entry in range(count):
@@ -267,18 +271,33 @@ class Walk:
         return at
 
     def _pass_rows(self, step: int, at: int, count: int) -> int:
-        if count >= self.marks.shape[0]:
-            self.rows = count + 1
+        before = self.count if self.does[step] == ITEMS else 0  # those of earlier groups
+        if before + count >= self.marks.shape[0]:
+            self.rows = before + count + 1
             return MORE_ROWS
-        self._use(count + 1)
+        self._use(before + count + 1)
         if self.does[step] == ITEMS:
-            self.count = count
-        for row in range(1, count + 1):
+            self.count += count
+        for row in range(before + 1, before + count + 1):
             self.marks[row, self.slots[step]] = at
-            at = self._pass(step + 1, self.ends[step], at, row, row - 1)
+            at = self._pass(step + 1, self.ends[step], at, row, row - before - 1)
             if at < 0:
                 return at
         self.marks[0, self.slots[step]] = at  # where a copy goes on after the list
+        return at
+
+    def _pass_groups(self, step: int, at: int, count: int) -> int:
+        """A group's marks are made in the message's row, and then move to those of its items."""
+        for entry in range(count):
+            before = self.count
+            at = self._pass(step + 1, self.ends[step], at, 0, entry)
+            if at < 0:
+                return at
+            for slot in range(self.marks.shape[1]):
+                if self.own[slot] and self.marks[0, slot] != ABSENT:
+                    for row in range(before + 1, self.count + 1):
+                        self.marks[row, slot] = self.marks[0, slot]
+                    self.marks[0, slot] = ABSENT
         return at
 
     def _slot(self, slot: int) -> int:
@@ -359,6 +378,8 @@ class Copy:
             raise ValueError("there is nothing to copy from")
         if not source.does.shape[0] == self.blank.does.shape[0] == result.does.shape[0]:
             raise ValueError("these are walks of different types")
+        if source.has_groups:
+            raise ValueError("the items of several lists cannot be copied")
         while True:
             if size > LONGEST:
                 raise stream.too_long()

@@ -16,6 +16,7 @@ from augtrack_ros.messages.schema.definitions import (
 
 # Which entry of a list a path takes, if not that of an index.
 BEST, ITEM, BESIDE = -1, -2, -3  # BESIDE: the entry that has the item's own index
+GROUP = -4  # the entry that holds the item, where the items are a list within this list
 LENGTH_SIZE = 4
 
 # From the message to a value: each field's name, with the entry taken if the field is a list.
@@ -31,6 +32,7 @@ class Do(IntEnum):
     BEST = 4  # keep the marks of the entry with the highest number in `slot`
     ITEMS = 5  # give each entry a row of marks, and note its start in `slot`
     BESIDE = 6  # the same, for a list that runs parallel to the items
+    GROUPS = 7  # each entry holds some of the items, which all get its marks
 
 
 class Step(NamedTuple):
@@ -97,6 +99,7 @@ class _Maker:
             return
         self._mark_length(each for each, entry in taken if entry is None)
         do, slot = (Do.BEST, self._keys[names]) if BEST in ways else (Do.LIST, -1)
+        do = Do.GROUPS if GROUP in ways else do
         inner = []
         for each, entry in taken:
             if each.rest[1:] == START:

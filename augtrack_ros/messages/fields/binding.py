@@ -4,6 +4,8 @@ from collections.abc import Callable, Collection, Mapping
 from fractions import Fraction
 from typing import Any, TypeVar
 
+import numpy as np
+
 from augtrack_ros.messages.cdr.field_walk import Copy, Walk
 from augtrack_ros.messages.cdr.stream import check_stamp
 from augtrack_ros.messages.fields.conditions import Check
@@ -137,6 +139,7 @@ class View:
         assert position is not None
         self.position = position
         self.orientation, self.size = binder.vector("orientation"), binder.vector("size")
+        self.covariance = binder.vector("covariance")
         self.in_pixels = is_box and position.width == 2
         headers = layout.headers(position.first.fields[0])
         if layout.item.path != position.first.fields[0].path[: len(layout.item.path)]:
@@ -149,3 +152,16 @@ class View:
         # If another field names the frame, the headers' is that of other fields, such as an image.
         self.own_frames = self.frames[: len(named) or None]
         self.has_frame_each = bool(frames) and frames[0].is_own
+
+    def variances(self, walk: Walk) -> np.ndarray | None:
+        """Those stated for the position's axes, or None if none is. One number serves for all."""
+        if self.covariance is None or not np.count_nonzero(
+            (stated := self.covariance.read(walk)) > 0
+        ):
+            return None
+        axes = self.position.width
+        if stated.shape[1] == 1:
+            return np.repeat(stated, axes, axis=1)
+        if stated.shape[1] != axes:
+            return np.hstack([stated, np.zeros((len(stated), 1))])[:, :axes].copy()
+        return stated

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from augtrack_ros.messages.cdr import dicts
 from augtrack_ros.messages.cdr.field_walk import Walk
-from augtrack_ros.messages.cdr.steps import BESIDE, BEST, ITEM, START, Path, make_steps
+from augtrack_ros.messages.cdr.steps import BESIDE, BEST, GROUP, ITEM, START, Path, make_steps
 from augtrack_ros.messages.fields.syntax import PATH_STEP, FieldError
 from augtrack_ros.messages.schema.definitions import NUMBERS, Definitions, is_text, split_array
 
@@ -25,12 +25,12 @@ class Field(NamedTuple):
     @property
     def is_own(self) -> bool:
         """Whether each item has its own."""
-        return any(entry in (ITEM, BESIDE) for _, entry in self.path)
+        return any(entry in (ITEM, BESIDE, GROUP) for _, entry in self.path)
 
     @property
     def is_optional(self) -> bool:
         """Whether it lies in a list that may be too short to hold it."""
-        return any(entry not in (None, ITEM) for _, entry in self.path)
+        return any(entry not in (None, ITEM, GROUP) for _, entry in self.path)
 
 
 class Layout:
@@ -43,6 +43,7 @@ class Layout:
         self._keys: dict[Path, int] = {}
         self.is_resizable = True  # whether a copy can have another number of items
         self.message = self.item = Field((), kind)
+        self._group: Field | None = None  # what holds the items, if that is an entry of a list
         if items:
             self.item = self._items(items)
 
@@ -54,14 +55,15 @@ class Layout:
         return self._definitions.get(field.kind, {})
 
     def find(self, text: str, ranks: bool = False) -> Field:
-        """The field at a path from an item, or else from the message.
+        """The field at a path from an item, or else from its group or the message.
 
         If it `ranks`, its value decides which entry is taken of a list that it lies in.
         """
         steps = list(PATH_STEP.finditer(text))
         first = steps[0][1]
-        only_outside = first in self.fields(self.message) and first not in self.fields(self.item)
-        field = self.message if text.startswith("/") or only_outside else self.item
+        holders = (each for each in (self.item, self._group, self.message) if each is not None)
+        field = next((each for each in holders if first in self.fields(each)), self.item)
+        field = self.message if text.startswith("/") else field
         ranked = None
         for step in steps:
             field, choice = self.child(field, step[1]), step[2] or ""
@@ -74,7 +76,9 @@ class Layout:
                 is_chosen or step is not steps[-1] or (outside and not length)
             ):
                 continue
-            if choice.isdecimal():
+            if self._group and not choice and (held := self._on_the_way(field)):
+                field = held
+            elif choice.isdecimal():
                 field = self.entry(field, int(choice))
             elif outside and not choice:
                 field = self._beside(field)
@@ -100,7 +104,7 @@ class Layout:
         if entry > (length - 1 if length else MAX_INDEX):
             raise FieldError(f"{field.name} is a {field.kind}, which has no entry {entry}")
         is_block = element in NUMBERS and length is not None and entry >= 0
-        if not is_block and any(each not in (None, ITEM, BESIDE) for _, each in field.path):
+        if not is_block and any(each not in (None, ITEM, BESIDE, GROUP) for _, each in field.path):
             raise FieldError(f"{field.name} is a list within a list; a path may pass only one")
         return Field((*field.path[:-1], (field.path[-1][0], entry)), element)
 
@@ -157,7 +161,14 @@ class Layout:
         return dicts.dumps(self.message.kind, message, self._definitions)
 
     def _items(self, text: str) -> Field:
-        field = self._below(self.message, text.strip().removeprefix("/").removesuffix("[]"))
+        field = self.message
+        for name in text.strip().removeprefix("/").replace("[]", "").split("."):
+            if split_array(field.kind)[0] is not None:
+                if self._group:
+                    raise FieldError("the items may lie within only one other list")
+                field = self._group = self.entry(field, GROUP)
+                self.is_resizable = False
+            field = self.child(field, name)
         if split_array(field.kind)[0] is None:
             raise FieldError(f"{field.name} is a {field.kind}, not a list; {self.describe(field)}")
         return self._rows(field, ITEM)
@@ -165,7 +176,13 @@ class Layout:
     def _beside(self, field: Field) -> Field:
         if self.entry(field, ITEM) == self.item:
             return self.item
+        if self._group:
+            raise FieldError(f"{field.name} cannot run parallel to a list within a list")
         return self._rows(field, BESIDE)
+
+    def _on_the_way(self, field: Field) -> Field | None:
+        """The group or the item, if `field` is the list of those."""
+        return next((f for f in (self._group, self.item) if f and f.name == field.name), None)
 
     def _rows(self, field: Field, entry: int) -> Field:
         self.is_resizable &= split_array(field.kind)[1] is None

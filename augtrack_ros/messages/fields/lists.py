@@ -9,6 +9,7 @@ from augtrack_ros.messages.cdr import dicts
 from augtrack_ros.messages.fields.mapped import Mapped, Recipe, take
 from augtrack_ros.messages.fields.syntax import FieldError
 from augtrack_ros.tracking.frame import Frame, Tracks
+from augtrack_ros.tracking.recording import ROW_COLUMNS
 
 
 class Lists:
@@ -17,6 +18,7 @@ class Lists:
     def __init__(self, recipe: Recipe, lists: list[str]) -> None:
         self._parts = [Mapped(recipe, items) for items in lists]
         self.can_smooth = all(part.can_smooth for part in self._parts)
+        self.has_orientation = all(part.has_orientation for part in self._parts)
         self._empty = dicts.dumps(recipe.kind, {}, recipe.definitions)
         if len({part.axes for part in self._parts}) > 1:
             raise FieldError("fields.position: it must have the same axes in every list of items")
@@ -24,8 +26,11 @@ class Lists:
     def decode(self, data: bytes) -> Frame | None:
         frames: list[Any] = [part.decode(data) for part in self._parts]
         joined = replace(next((f for f in frames if len(f.positions)), frames[0]), payload=frames)
-        for name in "positions", "ids", "orientations", "sizes", "classes", "scores":
+        for name in ROW_COLUMNS:
             pieces = [getattr(frame, name) for frame in frames]
+            if name == "variances" and any(piece is not None for piece in pieces):
+                unknown = (np.zeros_like(frame.positions) for frame in frames)
+                pieces = [u if p is None else p for p, u in zip(pieces, unknown, strict=True)]
             if any(piece is None or piece.shape[1:] != pieces[0].shape[1:] for piece in pieces):
                 setattr(joined, name, None)
             elif name == "ids":

@@ -58,6 +58,7 @@ class Mapped:
         self._score = binder.vector("score")  # first, since it says which entry of a list is best
         self._class, self.id, self._keep = binder.label("class"), binder.label("id"), binder.keep()
         self._views = make_views(layout, recipe)
+        self.has_orientation = any(view.orientation for view in self._views)
         self.axes = self._views[0].position.width
         # A topic that names no body has one, and its id is 0.
         self._is_one_body = not layout.has_items and fields.get("id") != ""
@@ -104,6 +105,7 @@ class Mapped:
             frame.orientations = view.orientation.read(walk)
         if view.size is not None:
             frame.sizes = view.size.read(walk)
+        frame.variances = view.variances(walk)
         if self._class is not None:
             frame.classes = self._class.read(walk)
         if self._score is not None:
@@ -256,7 +258,7 @@ def make_views(layout: Layout, recipe: Recipe) -> list[View]:
             if not box or recipe.gave:
                 raise
     if box and not (views and recipe.position_source == "hypothesis"):
-        boxed = {**fields, "orientation": "", "size": "", "frame": "", **box}
+        boxed = {**fields, "orientation": "", "size": "", "frame": "", "covariance": "", **box}
         boxed |= {role: fields.get(role, "") for role in recipe.gave}
         views.append(View(Binder(layout, boxed, recipe.gave), is_box=True))
     return views

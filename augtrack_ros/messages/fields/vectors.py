@@ -10,7 +10,13 @@ from augtrack_ros.messages.fields.syntax import FieldError, Option
 from augtrack_ros.messages.schema.definitions import NUMBERS, split_array
 
 # How many numbers each role takes. One number for an orientation is a yaw.
-_WIDTHS = {"position": (2, 3), "size": (2, 3), "orientation": (1, 4), "score": (1,)}
+_WIDTHS = {
+    "position": (2, 3),
+    "size": (2, 3),
+    "orientation": (1, 4),
+    "score": (1,),
+    "covariance": (1, 2, 3),
+}
 _FUNCTIONS = {"position": ("polar", "middle", "top_left"), "size": ("extent",)}
 # A path may stop short of these, so that a Pose serves as a position and as an orientation.
 _WRAPPERS = {
@@ -18,7 +24,10 @@ _WRAPPERS = {
     "orientation": ("orientation", "rotation", "quaternion", "theta", "pose", "center"),
     "size": ("size", "dimensions"),
     "score": (),
+    "covariance": ("covariance", "position_covariance", "pose"),
 }
+# Where the position's variances lie in an array, by its length. Six are an upper triangle.
+_DIAGONALS = {4: (0, 3), 6: (0, 3, 5), 9: (0, 4, 8), 36: (0, 7, 14)}
 _AXES = ("xyzw", "xyz", "xy")
 _MOST_CORNERS = 8
 
@@ -167,6 +176,8 @@ def _components(layout: Layout, role: str, field: Field) -> list[Field]:
     if field.kind in NUMBERS:
         return [field]
     element, length = split_array(field.kind)
+    if role == "covariance" and element in NUMBERS and length in _DIAGONALS:
+        return [layout.entry(field, index) for index in _DIAGONALS[length]]
     if element in NUMBERS and length and length <= 4:
         return [layout.entry(field, index) for index in range(length)]
     if element is not None:

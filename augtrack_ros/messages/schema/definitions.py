@@ -90,6 +90,14 @@ DEFINITIONS: Definitions = {
         "joint_names": "sequence<string>",
         "points": "sequence<trajectory_msgs/MultiDOFJointTrajectoryPoint>",
     },
+    "sensor_msgs/NavSatStatus": {"status": "int8", "service": "uint16"},
+    "sensor_msgs/NavSatFix": {
+        **_HEADER,
+        "status": "sensor_msgs/NavSatStatus",
+        **dict.fromkeys(("latitude", "longitude", "altitude"), "double"),
+        "position_covariance": "double[9]",
+        "position_covariance_type": "uint8",
+    },
     "sensor_msgs/PointField": {
         "name": "string",
         "offset": "uint32",

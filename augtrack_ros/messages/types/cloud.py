@@ -59,7 +59,7 @@ class PointCloud:
     expect the same fields in every message.
     """
 
-    can_smooth = True
+    can_smooth, has_orientation = True, False
 
     def __init__(self, kind: str, definitions: Definitions) -> None:
         self._cloud, self._cloud_slots = walk_for(kind, definitions, "", _CLOUD_PATHS)
@@ -134,7 +134,8 @@ def _read_fields(
     """Each field's values, a row a point. None for an empty cloud that declares no position."""
     height, width, point_step, row_step = shape
     points = check_count(height * width)
-    row_step = row_step or width * point_step  # hand-written publishers often leave it out
+    if points * point_step == len(data):  # hand-written publishers often get row_step wrong
+        row_step = width * point_step
     fits = row_step >= width * point_step and height * row_step == len(data)
     if not fits and (points or len(data)):
         raise MessageError(

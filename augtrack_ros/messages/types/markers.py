@@ -10,6 +10,8 @@ from augtrack_ros.messages.fields.layout import Layout
 from augtrack_ros.messages.fields.mapped import Mapped, Recipe, Source
 from augtrack_ros.messages.outputs.markers import Shape
 from augtrack_ros.tracking.frame import Frame, Tracks
+from augtrack_ros.tracking.frames.poses import matrices
+from augtrack_ros.tracking.recording import ROW_COLUMNS
 
 _SOLIDS = {Shape.CUBE, Shape.SPHERE, Shape.CYLINDER, Shape.MESH_RESOURCE}
 _LISTS = {Shape.CUBE_LIST, Shape.SPHERE_LIST, Shape.POINTS}
@@ -40,14 +42,15 @@ class MarkerInput(Mapped):
         check_count(int(counts.sum()))
         items, ends = np.repeat(np.arange(len(counts)), counts), np.cumsum(counts)
         turns, firsts = walk.numbers(self._turn), walk.offsets(self._first_point)
-        for name in "positions", "ids", "orientations", "sizes", "classes", "scores":
+        for name in ROW_COLUMNS:
             if (column := getattr(frame, name)) is not None:
                 setattr(frame, name, column[items])
         for item in np.flatnonzero(is_list * counts):
             rows = slice(ends[item] - counts[item], ends[item])
             points = np.frombuffer(walk.raw, "<f8", 3 * counts[item], firsts[item]).reshape(-1, 3)
             with np.errstate(all="ignore"):  # what is not finite becomes a miss
-                frame.positions[rows] += _turned(points, turns[item])
+                rotation, _ = matrices(turns[item] / (np.linalg.norm(turns[item]) or 1.0))
+                frame.positions[rows] += points @ rotation
             items[rows] = -1
         if frame.ids is not None:
             frame.ids = np.where(items < 0, "", frame.ids.astype(str)).astype(object)
@@ -74,9 +77,3 @@ class MarkerInput(Mapped):
         bodies = [item for item in items if shapes[item] in _SOLIDS or shapes[item] in _LISTS]
         labels = (item for item in items if shapes[item] in _LABELS and not points[item])
         return np.array(bodies or list(labels), np.int64)
-
-
-def _turned(points: np.ndarray, quaternion: np.ndarray) -> np.ndarray:
-    *axis, w = quaternion / (np.linalg.norm(quaternion) or 1.0)
-    twice = 2 * np.cross(axis, points)
-    return points + w * twice + np.cross(axis, twice)

@@ -62,7 +62,10 @@ def into_frame(recordings: Recordings, transforms: TimedTransforms, target: str)
     by_sensor: dict[str, list[Frame]] = {}
     for frame in frames:
         by_sensor.setdefault(frame.sensor, []).append(frame)
-    parts = list(map(Recording.from_frames, by_sensor.values()))
+    apart = all(part.has_own_clocks for part in recordings.parts)
+    parts = [
+        replace(Recording.from_frames(own), has_own_clocks=apart) for own in by_sensor.values()
+    ]
     moved = replace(recordings, parts=[part for part in parts if len(part.positions)])
     return Moved(moved, stage.dropped.total(), stage.first_problem)
 

@@ -125,8 +125,6 @@ def test_a_float_id_that_is_no_whole_number_is_a_miss(bad):
         ("point_step", 0),
         ("point_step", 4),
         ("point_step", 16),
-        ("row_step", 8),
-        ("row_step", 24),
         ("data", array.array("B", bytes(15))),
         ("fields", []),
     ],
@@ -135,6 +133,17 @@ def test_a_cloud_that_contradicts_itself_is_refused(name, value):
     message = plain()
     setattr(message, name, value)
     with pytest.raises(MessageError, match="cloud|detections"):
+        decode(CLOUD, serialise(message))
+
+
+@pytest.mark.parametrize("row_step", [0, 1, 8, 24, 32])
+@pytest.mark.parametrize("height", [1, 2])
+def test_a_wrong_row_step_is_passed_over_where_the_points_fill_the_data(height, row_step):
+    message = plain()
+    message.height, message.width, message.row_step = height, 2 // height, row_step
+    assert decode(CLOUD, serialise(message)).positions.tolist() == [[1, 3], [2, 4]]
+    message.data.extend(bytes(6))
+    with pytest.raises(MessageError, match="disagree"):
         decode(CLOUD, serialise(message))
 
 

@@ -13,9 +13,10 @@ from augtrack_ros.messages.cdr import dicts
 from augtrack_ros.messages.decoder import Decoder, full_type_name, is_known
 from augtrack_ros.messages.schema.definitions import long_name, short_name
 from augtrack_ros.messages.types.known import KNOWN
-from test.messages.detectors import DETECTORS, YOLO_2D, YOLO_3D, ZED
-from test.messages.support import STANDARD_TYPES, flat, tracks_of
+from test.messages.detectors import DETECTORS, YOLO_2D, YOLO_3D, ZED, header
+from test.messages.support import STAMP, STANDARD_TYPES, flat, tracks_of
 from test.messages.test_inputs import example
+from test.messages.types.test_gnss import FIX
 
 each_detector = pytest.mark.parametrize("detector", DETECTORS, ids=lambda each: each.kind)
 
@@ -50,7 +51,7 @@ def test_every_known_type_is_tried_here_and_stands_in_the_manual():
     tried = [KNOWN[each.kind] for each in DETECTORS]
     page = (Path(__file__).parents[3] / "docs" / "detectors.md").read_text()
     for kind, fields in KNOWN.items():
-        if long_name(kind) not in STANDARD_TYPES:
+        if long_name(kind) not in [*STANDARD_TYPES, FIX]:
             assert fields in tried
             assert kind in re.findall(r"\w+/\w+", page)
 
@@ -118,7 +119,8 @@ def test_no_tracks_are_a_message_too(detector):
     frame = decoder.decode(detector.message())
     nothing = tracks_of(replace(frame, positions=np.zeros((0, 3))))
     nothing.orientations = nothing.sizes = nothing.classes = nothing.scores = None
-    assert len(smoothed(detector, decoder, nothing).positions) == 0
+    (data,) = decoder.encode_smoothed(nothing)
+    assert len(decoder.decode(detector.as_sent(data)).positions) == 0
 
 
 INPUTS = [(each.kind, each.definitions, each.message) for each in DETECTORS]
@@ -207,3 +209,56 @@ def test_a_type_needs_no_package_in_its_name_unless_two_have_it():
     assert full_type_name("MarkerArray") == "visualization_msgs/msg/MarkerArray"
     with pytest.raises(ValueError, match="darknet_ros_msgs/BoundingBoxes or bboxes_ex_msgs"):
         full_type_name("BoundingBoxes")
+
+
+def named(kind):
+    return next(each for each in DETECTORS if each.kind == kind)
+
+
+def test_an_existence_probability_of_zero_is_no_score():
+    detector = named("autoware_perception_msgs/DetectedObjects")
+    far = {"kinematics.pose_with_covariance.pose": {"position": {"x": 50}}}
+    rows = [detector.rows[0] | {"existence_probability": 0.8}, far]
+    frame, tracker = decoder_of(detector).decode(detector.message(rows)), Tracker()
+    np.testing.assert_allclose(frame.scores, [0.8, np.nan])
+    for step in range(1, 20):
+        tracks = tracker.update_frame(replace(frame, stamp=step * 10**8))
+    assert len(tracks) == 2
+
+
+def test_markers_whose_index_is_a_place_in_a_list_keep_their_tracks():
+    detector = named("mocap4r2_msgs/Markers")
+    decoder, tracker, places = decoder_of(detector), Tracker(TrackerConfig(lag=0)), {}
+    for step in range(1, 60):
+        rows = [
+            {"id_type": 1, "marker_index": n + step // 20, "translation": {"x": 1 + n / 10}}
+            for n in range(3)
+        ]
+        frame = decoder.decode(detector.message(rows))
+        tracks = tracker.update_frame(replace(frame, stamp=step * 10**7))
+        for name, x in zip(tracks.ids.tolist(), tracks.positions[:, 0], strict=True):
+            assert places.setdefault(name, x) == pytest.approx(x, abs=1e-3)
+    assert len(places) == 3
+
+
+def test_people_have_the_time_of_the_scan_and_the_name_that_lasts():
+    detector = named("people_msgs/PositionMeasurementArray")
+    decoder, scan = decoder_of(detector), STAMP - 3 * 10**8
+    rows = [
+        {"name": "Person0", "object_id": "legtrack0|legtrack1"} | header("header", "a", scan - 9),
+        {"name": "frontalface", "object_id": "3"} | header("header", "a", scan),
+    ]
+    assert decoder.decode(detector.message([])) is None
+    frame = decoder.decode(detector.message(rows))
+    assert (frame.stamp, frame.ids.tolist()) == (scan, ["Person0", "3"])
+    assert decoder.decode(detector.message([])) is None
+    decoder.decode(detector.message([header("header", "a")]))
+    assert decoder.decode(detector.message([])).stamp == STAMP
+
+
+def test_the_manual_has_the_cure_for_an_oak_whose_y_points_up():
+    page = (Path(__file__).parents[3] / "docs" / "detectors.md").read_text()
+    (cure,) = re.findall(r'fields.position:="(position.x, .*)"', page)
+    detector = named("depthai_ros_msgs/SpatialDetectionArray")
+    frame = decoder_of(detector, fields={"position": cure}).decode(detector.message())
+    assert (frame.positions.tolist(), frame.classes.tolist()) == ([[1, -2, 3]], ["15"])
