@@ -257,7 +257,7 @@ def test_fixes_on_two_topics_share_one_origin(record, smooth, storage):
     ]
     result = smooth(record(fixes, storage), "--topic", "/fix0", "--topic", "/fix1")
     tracks = result.table
-    assert tracks.id.nunique() == 1 and "gnss_origin:=50,8,0" in result.err
+    assert tracks.id.nunique() == 1 and "gnss_origin 50,8,0" in result.err
     assert tracks.y.tolist() == pytest.approx(tracks.t.astype(float) - 100, abs=0.01)
 
 

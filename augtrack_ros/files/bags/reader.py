@@ -102,10 +102,8 @@ class _Detections:
         else:
             frames = [replace(frame, stamp=frame.arrival or 0) for frame in frames]
             note = "time: the bag's record times, as seconds, because every stamp is zero"
-        notes = [note]
-        if origin := self._decoder.origin:
-            notes.append(f"position: metres east, north and up of gnss_origin:={origin}")
-        return Source(Recording.from_frames(frames), TimeBase(), notes, decoder=self._decoder)
+        recording, decoder = Recording.from_frames(frames), self._decoder
+        return Source(recording, TimeBase(), [note], decoder=decoder, origin=decoder.origin)
 
 
 class _Links:
