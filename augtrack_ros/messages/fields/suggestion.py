@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from itertools import islice
 
 from augtrack_ros.messages.schema.definitions import (
     NUMBERS,
@@ -36,15 +37,15 @@ _MOST_LISTED = 20
 
 def suggest(kind: str, definitions: Definitions) -> str:
     """One line that refuses the type, and says what to give."""
-    lists = [
-        (path, element)
-        for path, part in _fields(kind, definitions)
-        if (element := split_array(part)[0]) in definitions
-    ]
+    lists = _lists(kind, definitions)
+    inner = (
+        (f"{path}.{name}", part) for path, item in lists for name, part in _lists(item, definitions)
+    )
     opening = f"{long_name(kind)} is not a type that the tracker knows"
     # A list of bare points beside a position is that object's outline, not a list of objects.
     outlines = [each for each in lists if definitions[each[1]].keys() <= {*"xyz"}]
-    for items, item in [*(each for each in lists if each not in outlines), ("", kind), *outlines]:
+    others = [each for each in lists if each not in outlines]
+    for items, item in [*others, ("", kind), *outlines, *islice(inner, _MOST_LISTED)]:
         fields = dict(_fields(item, definitions))
         if "position" in (guess := _guess(fields, definitions)):
             guess = ({"items": items} if items else {}) | guess | _time(kind, definitions)
@@ -60,6 +61,15 @@ def suggest(kind: str, definitions: Definitions) -> str:
     return (
         f"{opening}; set fields.position, and fields.items for a list; it has {', '.join(listed)}"
     )
+
+
+def _lists(kind: str, definitions: Definitions) -> list[tuple[str, str]]:
+    """The path of each list of messages, and their type."""
+    return [
+        (path, element)
+        for path, part in _fields(kind, definitions)
+        if (element := split_array(part)[0]) in definitions
+    ]
 
 
 def _fields(kind: str, definitions: Definitions) -> Iterator[tuple[str, str]]:

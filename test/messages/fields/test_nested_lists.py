@@ -77,3 +77,8 @@ def test_a_message_cut_anywhere_is_refused():
 def test_what_cannot_be_reached_is_refused(fields, cause):
     with pytest.raises(FieldError, match=cause):
         decoder(**fields)
+
+
+def test_the_guess_for_an_unknown_type_finds_them():
+    with pytest.raises(FieldError, match='items: "bodies.joints", position: "position"'):
+        Decoder(KIND, TrackerConfig(), TYPES)
