@@ -5,12 +5,17 @@ cdef Py_ssize_t _SPARE
 @cython.final
 cdef class Detection:
     cdef public Py_ssize_t row
-    cdef public bint is_usable
+    cdef public bint is_usable, is_vouched, is_nameless, is_weak, speaks
     cdef public object id, label, track
     cdef public double[3] position
     cdef public double score
     cdef public double[3] size, variance
     cdef public double[4] orientation
+    cdef public double[3] box
+    cdef public double strength, support
+    cdef public Py_ssize_t owner
+
+    cdef bint precedes(self, Detection other)
 
 @cython.final
 cdef class Detections:

@@ -19,6 +19,26 @@ class Detection:
         self.id: Any = ""  # "" is none, as for the next
         self.label: Any = ""  # its class
         self.track: Any = None  # the Track that association gives it
+        self.is_vouched = False  # by a score of twice min_score
+        self.is_nameless = False  # it goes by position, and only then is the rest filled in
+        self.box = [0.0, 0.0, 0.0]  # its sides, or 0 for those that are of no use
+        self.strength = 1.0  # its score, over that of the sensor's usual target
+        self.is_weak = False
+        self.support = 0.0  # the evidence that it adds to its track
+        self.speaks = False  # for showing its track
+        self.owner = -1  # the index of the search that took it
+
+    def precedes(self, other: "Detection") -> bool:
+        """An order that is not that of the rows: by position, then the best first."""
+        for axis in range(3):
+            if self.position[axis] != other.position[axis]:
+                return self.position[axis] < other.position[axis]
+        if self.strength != other.strength:
+            return self.strength > other.strength
+        for axis in range(3):
+            if self.box[axis] != other.box[axis]:
+                return self.box[axis] > other.box[axis]
+        return False
 
 
 class Detections:

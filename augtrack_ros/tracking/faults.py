@@ -13,6 +13,7 @@ CAUSES = {
     "flipped_orientation": "a box that was half or a quarter of a turn off was turned back",
     "bad_size": "a box size that is negative or not finite was ignored",
     "low_score": "a detection that scored below min_score was ignored",
+    "other_class": "a detection of a class that is not tracked was ignored",
     "outlier": "a detection outside outlier_gate was held back",
     "track_restarted": "a track was restarted where its detections had gone",
     "missing_frame": "a frame that never arrived was counted as missed",
@@ -35,7 +36,14 @@ CAUSES = {
 
 _LOGGER = logging.getLogger("augtrack_ros")
 # These belong to any real stream, and call for no action.
-_ROUTINE = {"low_score", "outlier", "track_restarted", "missing_frame", "flipped_orientation"}
+_ROUTINE = {
+    "low_score",
+    "other_class",
+    "outlier",
+    "track_restarted",
+    "missing_frame",
+    "flipped_orientation",
+}
 
 
 class Faults:

@@ -10,7 +10,7 @@ cdef class Track:
     cdef public object id, label, channels, motion
     cdef public double score
     cdef public int design, named_by
-    cdef public bint is_live, is_confirmed, is_oriented
+    cdef public bint is_live, is_confirmed, has_given_id
     cdef public long long claimed, hits, began, seen, trusted, ended
     cdef public double evidence, roaming
     cdef public double[3] last, trail

@@ -28,7 +28,7 @@ class Track:
 
         self.is_live = True
         self.is_confirmed = False
-        self.is_oriented = False  # it has had a quaternion
+        self.has_given_id = False
         self.named_by = 0  # a bit for each sensor that knows it by its id
         self.claimed = 0  # the last frame in which a detection had its id
         self.hits = 0
@@ -68,7 +68,7 @@ class Track:
         self.id, self.number, self.label = other.id, other.number, other.label
         self.score, self.design, self.motion = other.score, other.design, other.motion
         self.is_live, self.is_confirmed = other.is_live, other.is_confirmed
-        self.is_oriented, self.named_by = other.is_oriented, other.named_by
+        self.named_by = other.named_by
         self.hits, self.evidence, self.roaming = other.hits, other.evidence, other.roaming
         self.began, self.seen = other.began, other.seen
         self.trusted, self.ended = other.trusted, other.ended

@@ -10,8 +10,11 @@ from hypothesis import strategies as st
 from scipy.optimize import linear_sum_assignment
 
 from augtrack_ros import Tracker, TrackerConfig
-from augtrack_ros.tracking.association import Association
-from augtrack_ros.tracking.association.assignment import assign
+from augtrack_ros.tracking.arrays import read_frame
+from augtrack_ros.tracking.association.assignment import Assignment
+from augtrack_ros.tracking.association.stage import Association
+from augtrack_ros.tracking.association.tree import Search
+from augtrack_ros.tracking.detection import Detections
 from augtrack_ros.tracking.faults import Faults
 from augtrack_ros.tracking.frame import Frame
 from benchmarks import recorded
@@ -142,19 +145,34 @@ def test_assignment_is_optimal(seed, count):
     costs = np.minimum(random.uniform(0, 1.5, candidates.shape), 1)
     dense = np.ones((count, count))
     np.put_along_axis(dense, candidates, costs, axis=1)
-    choices = assign(candidates, costs, Faults())
+    searches = [Search() for _ in candidates]
+    for search, own, gains in zip(searches, candidates, 1 - costs, strict=True):
+        search.found, search.indices, search.gains = 3, [*own, 0, 0, 0], [*gains, 0, 0, 0]
+    assert Assignment().solve(searches, count)
+    choices = np.array([-1 if each.choice < 0 else each.indices[each.choice] for each in searches])
     taken = choices[choices >= 0]
     assert len(set(taken)) == len(taken)
     total = np.where(choices >= 0, dense[np.arange(count), choices], 1).sum()
     assert total == pytest.approx(dense[linear_sum_assignment(dense)].sum(), abs=1e-5 * count)
 
 
-@pytest.mark.parametrize(("spread", "cause"), [(0, "repeated_detection"), (1e-6, "crowded")])
-def test_ten_thousand_detections_at_one_point_stay_bounded(spread, cause):
+def test_an_assignment_that_would_take_too_long_is_cut_short_and_says_so():
+    random = np.random.default_rng(0)
+    searches = [Search() for _ in range(5000)]
+    for search in searches:
+        search.found, search.indices = 6, random.choice(5000, 6, replace=False).tolist()
+        search.gains = random.uniform(10, 11, 6).tolist()
+    assert not Assignment().solve(searches, len(searches))
+    taken = [each.indices[each.choice] for each in searches if each.choice >= 0]
+    assert len(set(taken)) == len(taken) > 4000
+
+
+@pytest.mark.parametrize("spread", [0, 1e-6])
+def test_ten_thousand_detections_at_one_point_stay_bounded(spread):
     tracker = Tracker(TrackerConfig(association_radius=1))
     for frame in range(4):
         tracker.update(frame * PERIOD, noisy(np.ones((10_000, 2)), spread, frame))
-    assert tracker.counts[cause] > 0
+    assert tracker.counts["repeated_detection"] == (0 if spread else 4 * 9_999)
     assert len(tracker) < 15_000 if spread else len(tracker) == 1
 
 
@@ -216,21 +234,33 @@ def test_with_no_radius_clutter_does_not_swamp_the_target():
     assert np.count_nonzero(~on_target) < 60
 
 
-def test_the_slots_to_show_are_one_array_until_they_change():
-    association = Association(TrackerConfig(), Faults())
-    shown = []
-    for step, ids in enumerate([[1, 2], [2, 1], [1, 2, 3]]):
-        frame = Frame(step * 10**8, np.zeros((len(ids), 2)), np.array(ids))
-        association.match(frame, frame.stamp, 0, 0.1, 2.0)
-        shown.append(association.show(frame.stamp))
-    assert shown[0] is shown[1]
-    assert [each.tolist() for each in shown] == [[0, 1], [0, 1], [0, 1, 2]]
+def matched(association, stamp, ids):
+    detections = Detections()
+    read_frame(Frame(stamp, np.zeros((len(ids), 2)), np.array(ids)), detections)
+    association.match(detections, stamp, 0, 0.1, 2.0)
+    return [track.id for track in association.show(stamp)]
 
 
-def test_clearing_gives_back_the_room_of_a_crowd():
+def test_tracks_show_oldest_first_and_those_with_ids_have_no_matchers_filter():
     association = Association(TrackerConfig(), Faults())
-    empty = association.capacity
-    association.match(Frame(0, np.zeros((500, 2)), np.arange(500)), 0, 0, 0.1, 2.0)
-    assert association.capacity >= 500
+    assert matched(association, 0, [7, 2]) == [7, 2]
+    assert matched(association, 10**8, [1, 2, 7]) == [7, 2, 1]
+    assert [track.motion for track in association.tracks] == [None] * 3
+
+
+def test_undo_brings_back_the_tracks_that_a_wild_stamp_ended():
+    association = Association(TrackerConfig(), Faults())
+    matched(association, 0, [7, 2])
+    before = list(association.tracks)
+    association.mark()
+    assert matched(association, 10**12, [2, 5]) == [2, 5]
+    association.undo()
+    assert matched(association, 10**8, [2]) == [7, 2]
+    assert association.tracks == before
+
+
+def test_clearing_lets_go_of_all_tracks():
+    association = Association(TrackerConfig(), Faults())
+    matched(association, 0, range(500))
     association.clear()
-    assert association.capacity == empty
+    assert (association.tracks, association.live) == ([], 0)

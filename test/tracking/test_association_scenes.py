@@ -136,11 +136,19 @@ def test_sizes_tell_targets_apart_that_meet_and_turn_back():
 
 
 @pytest.mark.parametrize(("high", "low"), [(0.9, 0.25), (0.6, 0.12), (90, 20), (4, -1.5)])
-def test_a_low_score_continues_a_track_but_starts_none(high, low):
+def test_a_low_score_continues_a_track_but_starts_none_and_keeps_none_on_show(high, low):
     places = 3 * STEPS + [0, 300j]
     scores = np.where(abs(STEPS - 35) < 15, low, [high, low])
     result = run(places, noise=1, scores=scores)
-    assert_one_id_each(result, places[:, :1], share=1)
+    assert_one_id_each(result, places[:, :1], share=0.5)
+    assert set(range(70)) - set(range(21, 56)) <= set(result.steps)
+    assert not set(range(24, 47)) & set(result.steps)
+
+
+@pytest.mark.parametrize("score", [0.0, 0.1, 1.0, -3.0, 500.0])
+def test_a_score_that_never_changes_says_nothing(score):
+    places = 3 * STEPS + [0, 300j]
+    assert_one_id_each(run(places, noise=1, scores=score), places, share=1)
 
 
 def test_min_score_is_a_hard_limit_and_a_score_well_above_it_starts_a_track():
@@ -242,7 +250,7 @@ def test_a_body_that_really_is_at_the_origin_is_tracked(speed, w):
         ),
         ("max_tracks", STEPS + [0, 500j], {"max_tracks": 1}, {}),
         ("association to nearest", STEPS + 0j, {}, {"ids": STEPS.astype(int)}),
-        ("min_score", STEPS + [0, 500j], {}, {"scores": 0.1}),
+        ("min_score", STEPS + [0, 500j], {}, {"scores": [0.1, 0.12]}),
     ],
 )
 def test_what_loses_targets_again_and_again_is_warned_of(advice, places, settings, columns):
@@ -251,14 +259,22 @@ def test_what_loses_targets_again_and_again_is_warned_of(advice, places, setting
     assert run(places, warnings=True) == []
 
 
-@pytest.mark.parametrize("every", [4, 6])
-def test_a_target_that_is_seen_too_seldom_to_be_confirmed_is_warned_of(every):
-    places = np.where(STEPS % every == 0, STEPS + 0j, ABSENT)
-    places = np.vstack([places, places + 70])
+def test_a_target_that_is_seen_too_seldom_to_be_confirmed_is_warned_of():
+    steps = np.arange(200.0)[:, None]
+    places = np.where(np.isin(steps % 15, [0, 1, 7]), steps + 0j, ABSENT)
     (warning,) = run(places, warnings=True)
     assert "confirm_hits" in warning
     assert run(places, settings={"confirm_hits": 1}, warnings=True) == []
     assert len(set(run(places, settings={"confirm_hits": 1}).ids)) == 1
+
+
+@everywhere
+@pytest.mark.parametrize("every", [2, 5, 7])
+def test_a_detector_that_skips_frames_gives_a_row_in_every_frame(rate, unit, noise, every):
+    places = np.where(STEPS % every == 0, 3 * STEPS + [0, 300j, 700], ABSENT)
+    result = run(places, rate, unit, noise, settings={"lag": 0})
+    assert_one_id_each(result, places, share=0.75)
+    assert np.bincount(result.steps)[2 * every :].tolist() == [3] * (70 - 2 * every)
 
 
 def test_a_target_that_waits_for_confirm_hits_is_not_warned_of():

@@ -4,162 +4,115 @@ Each bidder takes its best candidate if that is free. The others, one by one, fi
 chain of displacements. Prices on the candidates keep each step optimal (Jonker and Volgenant).
 """
 
-import cython
-import numpy as np
-
-from augtrack_ros.tracking.faults import Faults
+from augtrack_ros.tracking.association.tree import Search
 
 # The steps that the searches of one frame may take. Past them, bidders take what is free.
-STEPS = cython.declare(cython.longlong, 1_000_000)
-STEPS_A_BIDDER = cython.declare(cython.longlong, 50)
+_STEPS = 1_000_000
+_STEPS_A_BIDDER = 50
+_SPARE = 64  # lots that are kept beyond twice those of the frame
 
 
-@cython.final
-@cython.cclass
+class Lot:
+    """A candidate that is bid for. Bidders are known by their index."""
+
+    def __init__(self) -> None:
+        self.owner, self.price = -1, 0.0
+        self.turn = 0  # in which a chain last reached it; negated once that chain is the cheapest
+        self.loss = 0.0  # along that chain
+        self.bidder = self.rank = 0  # the last of that chain, and the lot's rank for it
+
+
 class Assignment:
-    """Gives each bidder at most one of its candidates, with the greatest total gain."""
+    """Gives each search at most one of its candidates, with the greatest total gain."""
 
-    faults: Faults
-    steps: cython.longlong
-    turn: cython.longlong  # counts the searches
-    size: cython.Py_ssize_t  # of `reached`
-    found: cython.longlong[::1]
-    candidates: cython.longlong[:, ::1]
-    gains: cython.double[:, ::1]
-    choices: cython.longlong[::1]  # the rank of each bidder's candidate, or -1
-    owners: cython.longlong[::1]
-    prices: cython.double[::1]
-    reached: cython.longlong[::1]  # the candidates of the search in hand, the settled ones first
-    turns: cython.longlong[::1]
-    losses: cython.double[::1]  # along the cheapest chain to a candidate
-    bidders: cython.longlong[::1]  # the last of that chain, and the candidate's rank for it
-    ranks: cython.longlong[::1]
+    def __init__(self) -> None:
+        self._bidders: list[Search] = []
+        self._lots: list[Lot] = []
+        self._reached: list[Lot] = []  # by the chains in hand, the settled ones first
+        self._steps = self._turn = 0
 
-    def __init__(self, faults: Faults) -> None:
-        self.faults, self.turn = faults, 0
-
-    def bind(
-        self,
-        found: np.ndarray,
-        candidates: np.ndarray,
-        gains: np.ndarray,
-        choices: np.ndarray,
-        size: int,
-    ) -> None:
-        """Bidder i has `found[i]` candidates, which are numbers below `size`."""
-        self.found, self.candidates, self.gains, self.choices = found, candidates, gains, choices
-        self.owners, self.reached = np.zeros(size, np.int64), np.zeros(size, np.int64)
-        self.turns, self.bidders = np.zeros(size, np.int64), np.zeros(size, np.int64)
-        self.ranks = np.zeros(size, np.int64)
-        self.prices, self.losses = np.zeros(size), np.zeros(size)
-
-    def solve(self, bidders: cython.Py_ssize_t, size: cython.Py_ssize_t) -> None:
-        index: cython.Py_ssize_t
+    def solve(self, bidders: list[Search], size: int) -> bool:
+        """Set each `choice`, among candidates below `size`. Returns whether it is the best."""
+        if len(self._lots) > 2 * size + _SPARE:
+            del self._lots[size:]
+        while len(self._lots) < size:
+            self._lots.append(Lot())
         for index in range(size):
-            self.owners[index], self.prices[index] = -1, 0
-        bidder: cython.Py_ssize_t
-        for bidder in range(bidders):
-            self.choices[bidder] = -1
-        self.steps = STEPS + STEPS_A_BIDDER * bidders
-        for bidder in range(bidders):
-            rank: cython.Py_ssize_t = self._best(bidder, self.steps < 0)
-            if rank < 0:
-                continue
-            if self.owners[self.candidates[bidder, rank]] < 0:
-                self.owners[self.candidates[bidder, rank]], self.choices[bidder] = bidder, rank
-            else:
-                self._displace(bidder)
-        if self.steps < 0:
-            self.faults.add("crowded")
+            lot = self._lots[index]
+            lot.owner, lot.price = -1, 0.0
+        self._bidders, self._steps = bidders, _STEPS + _STEPS_A_BIDDER * len(bidders)
+        for index, bidder in enumerate(bidders):
+            bidder.choice = -1
+            rank = self._best(bidder)
+            if rank >= 0:
+                lot = self._lots[bidder.indices[rank]]
+                if lot.owner < 0:
+                    lot.owner, bidder.choice = index, rank
+                else:
+                    self._displace(index)
+        return self._steps >= 0
 
-    @cython.cfunc
-    def _best(self, bidder: cython.Py_ssize_t, only_free: cython.bint) -> cython.Py_ssize_t:
-        best: cython.Py_ssize_t = -1
-        most: cython.double = 0
-        rank: cython.Py_ssize_t
-        for rank in range(self.found[bidder]):
-            candidate: cython.Py_ssize_t = self.candidates[bidder, rank]
-            profit: cython.double = self.gains[bidder, rank] - self.prices[candidate]
-            if profit > most and not (only_free and self.owners[candidate] >= 0):
-                best, most = rank, profit
+    def _best(self, bidder: Search) -> int:
+        best, most = -1, 0.0
+        for rank in range(bidder.found):
+            lot = self._lots[bidder.indices[rank]]
+            if bidder.gains[rank] - lot.price > most and (self._steps >= 0 or lot.owner < 0):
+                best, most = rank, bidder.gains[rank] - lot.price
         return best
 
-    @cython.cfunc
-    def _displace(self, newcomer: cython.Py_ssize_t) -> cython.void:
-        """Dijkstra's search for a chain that ends at a free candidate, or leaves a bidder out."""
-        self.turn += 1
-        self.size = 0
-        self._reach_from(newcomer, 0)
-        least: cython.double = 0  # the loss of the best chain so far
-        left_out: cython.Py_ssize_t = newcomer
-        end: cython.Py_ssize_t = -1
-        settled: cython.Py_ssize_t = 0
-        index: cython.Py_ssize_t
-        while settled < self.size and self.steps >= 0:
-            self.steps -= self.size - settled
-            nearest: cython.Py_ssize_t = settled
-            for index in range(settled + 1, self.size):
-                if self.losses[self.reached[index]] < self.losses[self.reached[nearest]]:
-                    nearest = index
-            candidate: cython.Py_ssize_t = self.reached[nearest]
-            if self.losses[candidate] >= least:
+    def _displace(self, newcomer: int) -> None:
+        """Dijkstra's search for a chain that ends at a free lot, or leaves a bidder out."""
+        self._turn += 1
+        self._reached = []
+        self._reach_from(newcomer, 0.0)
+        least, left_out, settled = 0.0, newcomer, 0  # the best chain so far
+        end = None
+        while settled < len(self._reached) and self._steps >= 0:
+            lot = self._cheapest(settled)
+            if lot.loss >= least:
                 break
-            owner: cython.Py_ssize_t = self.owners[candidate]
-            if owner < 0:
-                least, end = self.losses[candidate], candidate
+            if lot.owner < 0:
+                least, end = lot.loss, lot
                 break
-            self.reached[nearest] = self.reached[settled]
-            self.reached[settled] = candidate
-            self.turns[candidate] = -self.turn
-            settled += 1
-            profit: cython.double = self.gains[owner, self.choices[owner]] - self.prices[candidate]
-            if self.losses[candidate] + profit < least:
-                least, left_out = self.losses[candidate] + profit, owner
-            self._reach_from(owner, self.losses[candidate] + profit)
+            lot.turn, settled = -self._turn, settled + 1
+            owner = self._bidders[lot.owner]
+            loss = lot.loss + owner.gains[owner.choice] - lot.price
+            if loss < least:
+                least, left_out = loss, lot.owner
+            self._reach_from(lot.owner, loss)
         for index in range(settled):
-            self.prices[self.reached[index]] += least - self.losses[self.reached[index]]
-        if end < 0 and left_out != newcomer:
-            end = self.candidates[left_out, self.choices[left_out]]
-            self.choices[left_out] = -1
-        while end >= 0:
-            bidder: cython.Py_ssize_t = self.bidders[end]
-            held: cython.Py_ssize_t = self.choices[bidder]
-            self.owners[end], self.choices[bidder] = bidder, self.ranks[end]
-            end = self.candidates[bidder, held] if held >= 0 else -1
+            lot = self._reached[index]
+            lot.price += least - lot.loss
+        if end is None and left_out != newcomer:
+            owner = self._bidders[left_out]
+            end, owner.choice = self._lots[owner.indices[owner.choice]], -1
+        while end is not None:
+            owner = self._bidders[end.bidder]
+            held = owner.choice
+            end.owner, owner.choice = end.bidder, end.rank
+            end = self._lots[owner.indices[held]] if held >= 0 else None
 
-    @cython.cfunc
-    def _reach_from(self, bidder: cython.Py_ssize_t, so_far: cython.double) -> cython.void:
-        rank: cython.Py_ssize_t
-        for rank in range(self.found[bidder]):
-            candidate: cython.Py_ssize_t = self.candidates[bidder, rank]
-            if self.gains[bidder, rank] <= 0 or self.turns[candidate] == -self.turn:
+    def _cheapest(self, first: int) -> Lot:
+        """Of the lots that are reached, from `first` on. It is moved to that place."""
+        self._steps -= len(self._reached) - first
+        cheapest = self._reached[first]
+        for index in range(first + 1, len(self._reached)):
+            lot = self._reached[index]
+            if lot.loss < cheapest.loss:
+                self._reached[index], cheapest = cheapest, lot
+        self._reached[first] = cheapest
+        return cheapest
+
+    def _reach_from(self, index: int, so_far: float) -> None:
+        bidder = self._bidders[index]
+        for rank in range(bidder.found):
+            lot = self._lots[bidder.indices[rank]]
+            if bidder.gains[rank] <= 0 or lot.turn == -self._turn:
                 continue
-            loss: cython.double = so_far - self.gains[bidder, rank] + self.prices[candidate]
-            if self.turns[candidate] != self.turn:
-                self.turns[candidate], self.reached[self.size] = self.turn, candidate
-                self.size += 1
-            elif loss >= self.losses[candidate]:
+            loss = so_far - bidder.gains[rank] + lot.price
+            if lot.turn != self._turn:
+                lot.turn = self._turn
+                self._reached.append(lot)
+            elif loss >= lot.loss:
                 continue
-            self.losses[candidate] = loss
-            self.bidders[candidate], self.ranks[candidate] = bidder, rank
-
-
-def assign(candidates: np.ndarray, costs: np.ndarray, faults: Faults) -> np.ndarray:
-    """The candidate for each row, or -1, with the least total cost.
-
-    Both arrays are (rows, k). Costs run from 0, and leaving a row out costs 1.
-    """
-    if candidates.shape != costs.shape or candidates.min(initial=0) < 0:
-        raise ValueError("there must be a cost for each candidate, and no candidate below 0")
-    rows, width = candidates.shape
-    ranks, size = np.zeros(rows, np.int64), int(candidates.max(initial=0)) + 1
-    assignment = Assignment(faults)
-    assignment.bind(
-        np.full(rows, width, np.int64),
-        np.array(candidates, np.int64, order="C"),
-        np.ascontiguousarray(1.0 - costs, float),
-        ranks,
-        size,
-    )
-    assignment.solve(rows, size)
-    return np.where(ranks >= 0, candidates[np.arange(rows), ranks], -1)
+            lot.loss, lot.bidder, lot.rank = loss, index, rank

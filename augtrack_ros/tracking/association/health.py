@@ -1,6 +1,19 @@
 """Trouble that makes targets vanish or restart in frame after frame."""
 
-ADVICE = {
+import reprlib
+from collections import defaultdict
+from functools import partial
+
+from augtrack_ros.tracking.association.sensor import Sensor
+from augtrack_ros.tracking.detection import Detections
+from augtrack_ros.tracking.fading import Fading
+
+_ADVICE = {
+    "stuck": "the frames keep coming with the same stamp, so tracks cannot move on; "
+    "stamp each frame with the time at which it was measured",
+    "class": "track_classes, or a class's ignore, lets no detection through; "
+    "the classes that were seen are {classes}",
+    "score": "min_score lets no detection through; the highest score that was seen is {score:.3g}",
     "full": "there are more targets than max_tracks, so new ones are dropped; raise it",
     "new_ids": "most ids are new in each frame, so their tracks keep restarting; "
     "set association to nearest, or raise track_timeout if the ids do come back",
@@ -9,36 +22,47 @@ ADVICE = {
     "weak": "every detection scores too low to start a track; "
     "set min_score to half the score of a real target, or less",
 }
-
-FALSE_STARTS = (
+_FALSE_STARTS = (
     "detections without ids keep coming, but none becomes a track; if they are real targets that "
     "are seen seldom or jump far, set confirm_hits to 1 or give them ids"
 )
-
-_MOST_FALSE_STARTS = 10  # frames that began tracks, with none confirmed since
-_FADING = 0.95  # a frame
+_MEMORY = 20  # frames
 _LASTING = 0.4  # of recent frames
+_MOST_FALSE_STARTS = 10  # frames that began tracks, with none confirmed since
+_NAMED_CLASSES = 8
 
 
 class Health:
     """The share of each sensor's recent frames that had each trouble. Other frames cost nothing."""
 
     def __init__(self) -> None:
-        self._shares: dict[tuple[str, int], tuple[float, int]] = {}
+        self._shares: dict[tuple[str, int], Fading] = defaultdict(partial(Fading, _MEMORY))
+        self._classes: list[str] = []
+        self._score = -float("inf")
 
-    def note(self, trouble: str, sensor: int, frame: int) -> None:
-        """`frame` counts the sensor's frames."""
-        self._shares[trouble, sensor] = self._share(trouble, sensor, frame) + 1 - _FADING, frame
+    def note(self, trouble: str, sensor: Sensor) -> None:
+        self._shares[trouble, sensor.number].add(1, sensor.calls)
 
-    def warnings(self, frames: list[int], false_starts: float) -> list[str]:
+    def note_refusal(self, frame: Detections, by_score: bool, sensor: Sensor) -> None:
+        """The settings have let nothing of this sensor through so far."""
+        self.note("score" if by_score else "class", sensor)
+        rows = frame.items[: frame.count]
+        if by_score:
+            self._score = max([self._score, *(row.score for row in rows)])
+        else:
+            seen = {reprlib.repr(str(row.label)) for row in rows}
+            self._classes = sorted(seen.union(self._classes))[:_NAMED_CLASSES]
+
+    def warnings(self, sensors: list[Sensor]) -> list[str]:
         lasting = {
             trouble
-            for trouble, sensor in self._shares
-            if self._share(trouble, sensor, frames[sensor]) > _LASTING
+            for (trouble, number), share in self._shares.items()
+            if number < len(sensors) and share.level(sensors[number].calls) > _LASTING
         }
-        known = [advice for trouble, advice in ADVICE.items() if trouble in lasting]
-        return known or [FALSE_STARTS] * bool(false_starts > _MOST_FALSE_STARTS)
-
-    def _share(self, trouble: str, sensor: int, frame: int) -> float:
-        share, then = self._shares.get((trouble, sensor), (0.0, frame))
-        return share * _FADING ** max(frame - then, 0)
+        known = [
+            advice.format(classes=", ".join(self._classes), score=self._score)
+            for trouble, advice in _ADVICE.items()
+            if trouble in lasting
+        ]
+        never_starts = any(sensor.false_starts > _MOST_FALSE_STARTS for sensor in sensors)
+        return known or [_FALSE_STARTS] * never_starts

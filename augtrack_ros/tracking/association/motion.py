@@ -1,396 +1,190 @@
-"""Where each track is expected, and how far from there it looks for its detection.
+"""What the matcher expects of a track: its place, its box and its score.
 
-This is a small constant-velocity Kalman filter, apart from the user's design. That one is chosen
-for smoothness and may extrapolate wildly; this way identities do not change when it is retuned.
-Its covariance is in units of the track's own noise and of one frame, so it needs no scale.
+The filter is a small constant-velocity Kalman filter, apart from the user's design. That one is
+chosen for smoothness and may extrapolate wildly; this way ids do not change when it is retuned.
 """
 
-from math import exp, fabs, log, sqrt
+import math
 
-import cython
+from augtrack_ros.config import MAX_INPUTS
+from augtrack_ros.tracking.association.sensor import Sensor
+from augtrack_ros.tracking.detection import Detection
 
-from augtrack_ros.tracking.association.tables import (
-    DetectionTable,
-    SearchTable,
-    SensorTable,
-    TrackTable,
-)
-from augtrack_ros.tracking.frame import MAX_STAMP
-
-NEVER = cython.declare(cython.longlong, -MAX_STAMP)
-BOUNDLESS = cython.declare(cython.double, 1e100)
-TINY = cython.declare(cython.double, 1e-60)  # a variance, for data without any noise
+_UNKNOWN = [0.0] * MAX_INPUTS
+_TINY = 1e-60  # a variance, for data without any noise
+_WIDEST = 1e6  # the ratio of two variances
 # Variances a frame, over that of the track's detections.
-WANDER = cython.declare(cython.double, 0.05)
-FIRST_VELOCITY = cython.declare(cython.double, 1.2)
-FIRST_AGILITY = cython.declare(cython.double, 0.01)
-LEAST_AGILITY = cython.declare(cython.double, 0.0031)
-MOST_AGILITY = cython.declare(cython.double, 1.0)
-AGILITY_RATE = cython.declare(cython.double, 0.62)
-USUAL_PERSISTENCE = cython.declare(cython.double, 0.38)  # detectors' errors are not independent
-NOISE_RATE = cython.declare(cython.double, 0.06)
-LOG_BIAS = cython.declare(cython.double, 1.78)  # the mean of squared errors over their log-mean
-SURPRISE = cython.declare(cython.double, 0.072)  # of the last squared error, in the next variance
-SWERVE = cython.declare(cython.double, 0.16)  # the error of a prediction, over the way travelled
-BOX_NOISE = cython.declare(cython.double, 0.03)  # the least error of a box, over its side
-FOREIGN = cython.declare(cython.double, 3.0)  # for the bias of a sensor that is new to a track
-REACH = cython.declare(cython.double, 7.4)  # deviations
-LEAP = cython.declare(cython.double, 60.0)  # deviations of the noise, in the second round
-LEAP_IN_STRIDES = cython.declare(cython.double, 3.0)
-LEAP_IN_ROOM = cython.declare(cython.double, 0.091)  # of the area that a detection has to itself
-STRIDE_FADES = cython.declare(cython.double, 0.99)
-MERGED = cython.declare(cython.double, 4.2)  # more noise, for a detection of two targets in one
-POOL = cython.declare(cython.double, 1.4)  # of the scene's usual noise, in each track's variance
-SIZE_RATE = cython.declare(cython.double, 0.3)
+_WANDER = 0.05
+_FIRST_VELOCITY = 1.2
+_FIRST_AGILITY = 0.01
+_LEAST_AGILITY = 0.003
+_MOST_AGILITY = 1.0
+_MANOEUVRE = 16.0  # variances of the prediction; an error beyond them is a change of course
+_FIRST_NOISE = 0.1  # the share of a first step that is taken for noise, where nothing is known
+_AGILITY_RATE = 0.6
+_USUAL_PERSISTENCE = 0.38  # a detector's errors are alike from frame to frame
+_NOISE_RATE = 0.06
+_LOG_BIAS = 1.78  # the mean of squared errors in a plane, over their geometric mean
+_SURPRISE = 0.07  # of the last squared error, in the next variance
+_SWERVE = 0.16  # the error of a prediction, over the way travelled
+_POOL = 1.4  # of the scene's usual noise, in each track's variance
+_SIZE_RATE = 0.3
+_STRENGTH_RATE = 0.5
+_MERIT_RATE = 0.1
 
 
-@cython.final
-@cython.cclass
 class Motion:
-    # The covariance that `_coast` has carried forward, and the frames that it took.
-    variance: cython.double
-    cross: cython.double
-    velocity_variance: cython.double
-    periods: cython.double[::1]
-    timeouts: cython.longlong[::1]
-    usual_noise: cython.double[::1]
-    room: cython.double[::1]
-    flow: cython.double[:, ::1]
-    scatter: cython.double[::1]
-    order: cython.longlong[::1]
-    live: cython.uchar[::1]
-    named_by: cython.longlong[::1]
-    seen: cython.longlong[::1]
-    seen_by: cython.longlong[:, ::1]
-    last: cython.double[:, ::1]
-    fixes: cython.longlong[::1]
-    positions: cython.double[:, ::1]
-    velocities: cython.double[:, ::1]
-    filtered: cython.longlong[::1]
-    home: cython.longlong[::1]
-    covariances: cython.double[:, ::1]
-    noise: cython.double[:, ::1]
-    errors: cython.double[:, ::1]
-    agility: cython.double[::1]
-    strides: cython.double[::1]
-    sizes: cython.double[:, ::1]
-    twinned: cython.longlong[::1]
-    slots: cython.longlong[::1]
-    nameless: cython.uchar[::1]
-    shared: cython.uchar[::1]
-    points: cython.double[:, ::1]
-    row_sizes: cython.double[:, ::1]
-    searchers: cython.longlong[::1]
-    expected: cython.double[:, ::1]
-    variances: cython.double[::1]
-    misses: cython.double[::1]
-    reaches: cython.double[::1]
-    leaps: cython.double[::1]
+    """The covariance is in units of the noise and the frame of one sensor, its home.
 
-    def __init__(self, sensors: SensorTable) -> None:
-        self.periods, self.timeouts = sensors.periods, sensors.timeouts
-        self.usual_noise, self.room = sensors.noise, sensors.room
-        self.flow, self.scatter = sensors.flow, sensors.scatter
+    So it needs no scale, and it follows at once when the noise is found to be another.
+    """
 
-    def bind(self, tracks: TrackTable, detections: DetectionTable, searches: SearchTable) -> None:
-        self.order, self.live, self.named_by = tracks.order, tracks.live, tracks.named_by
-        self.seen, self.seen_by, self.last = tracks.seen, tracks.seen_by, tracks.last
-        self.fixes, self.filtered, self.home = tracks.fixes, tracks.filtered, tracks.home
-        self.positions, self.velocities = tracks.positions, tracks.velocities
-        self.covariances, self.noise, self.errors = tracks.covariances, tracks.noise, tracks.errors
-        self.agility, self.strides, self.sizes = tracks.agility, tracks.strides, tracks.sizes
-        self.twinned, self.shared = tracks.twinned, detections.shared
-        self.slots, self.nameless = detections.slots, detections.nameless
-        self.points, self.row_sizes = detections.points, detections.sizes
-        self.searchers, self.expected = searches.slots, searches.points
-        self.variances, self.misses = searches.variances, searches.misses
-        self.reaches, self.leaps = searches.reaches, searches.leaps
+    def __init__(self, position: list[float], stamp: int, sensor: Sensor) -> None:
+        self.position = [position[0], position[1], position[2]]
+        self.velocity = [0.0, 0.0, 0.0]
+        self.error = [0.0, 0.0, 0.0]  # of its last prediction
+        self.xx, self.xv, self.vv = 1.0, 0.0, _FIRST_VELOCITY
+        self.agility = _FIRST_AGILITY  # the variance that the velocity gains a frame
+        self.noise = list(_UNKNOWN)  # a variance for each sensor; 0 is unknown
+        self.stamp, self.fixes = stamp, 1
+        self.home, self.home_stamp, self.frame = sensor.number, stamp, 1.0  # a frame, in seconds
+        self.box = [0.0, 0.0, 0.0]
+        self.strength = self.merit = 1.0  # the quick and the slow mean of its detections'
+        self.absences = 0  # misses in a row that no other track explains
+        self.was_between = False  # the last detection near it lay between it and another
+        self.twinned = 0  # frames in a row on another track's detection
+        self._take_after(sensor)
 
-    def predict(
-        self,
-        tracks: cython.Py_ssize_t,
-        stamp: cython.longlong,
-        sensor: cython.Py_ssize_t,
-        radius: cython.double,
-        boxes: cython.bint,
-    ) -> int:
-        """Start a search for each track that this sensor does not know by id. Returns how many."""
-        search: cython.Py_ssize_t = 0
-        index: cython.Py_ssize_t
-        axis: cython.Py_ssize_t
-        for index in range(tracks):
-            slot: cython.Py_ssize_t = self.order[index]
-            if not self.live[slot] or self.named_by[slot] & (1 << sensor):
-                continue
-            if not self.fixes[slot]:
-                self._wake(slot)
-            seconds: cython.double = (stamp - self.filtered[slot]) * 1e-9
-            for axis in range(3):
-                way: cython.double = self.velocities[slot, axis] * seconds
-                self.expected[search, axis] = self.positions[slot, axis] + way
-            self.searchers[search] = slot
-            self.misses[search] = self._misses(slot, stamp, sensor)
-            self.variances[search] = self._variance(slot, seconds, sensor, boxes)
-            if self.misses[search] < 0:
-                self.variances[search] *= FOREIGN
-            self.reaches[search] = REACH * REACH * self.variances[search]
-            self.leaps[search] = self._leap(slot, sensor, self.reaches[search])
-            if radius > 0:
-                self.reaches[search] = min(self.reaches[search], radius * radius)
-                self.leaps[search] = max(self.leaps[search], radius * radius)
-            if self.seen_by[slot, sensor] >= stamp:
-                self.leaps[search] = -1
-            search += 1
-        return search
-
-    def correct(
-        self,
-        count: cython.Py_ssize_t,
-        stamp: cython.longlong,
-        sensor: cython.Py_ssize_t,
-        named_too: cython.bint,
-    ) -> None:
-        """Give each track its detection."""
-        row: cython.Py_ssize_t
-        side: cython.Py_ssize_t
-        for row in range(count):
-            slot: cython.Py_ssize_t = self.slots[row]
-            if slot < 0 or not (named_too or self.nameless[row]):
-                continue
-            if self.fixes[slot]:
-                self._correct(slot, row, stamp, sensor)
-            else:
-                for side in range(3):
-                    self.last[slot, side] = self.points[row, side]
-                self._begin(slot, stamp, sensor)
-            if self.nameless[row]:
-                for side in range(3):
-                    size: cython.double = self.row_sizes[row, side]
-                    if size > 0:
-                        rate: cython.double = SIZE_RATE if self.sizes[slot, side] > 0 else 1.0
-                        self.sizes[slot, side] += rate * (size - self.sizes[slot, side])
-
-    @cython.cfunc
-    def _wake(self, slot: cython.Py_ssize_t) -> cython.void:
-        """A track that went by its id so far has only its last detection."""
-        sensor: cython.Py_ssize_t
-        for sensor in range(self.seen_by.shape[1]):
-            if self.seen_by[slot, sensor] == self.seen[slot]:
-                self._begin(slot, self.seen[slot], sensor)
-
-    @cython.cfunc
-    def _begin(
-        self, slot: cython.Py_ssize_t, stamp: cython.longlong, sensor: cython.Py_ssize_t
-    ) -> cython.void:
-        """A newcomer is taken to move as the others do."""
-        index: cython.Py_ssize_t
-        for index in range(3):
-            self.positions[slot, index] = self.last[slot, index]
-            self.velocities[slot, index] = self.flow[sensor, index]
-            self.errors[slot, index] = self.sizes[slot, index] = 0
-        for index in range(self.noise.shape[1]):
-            self.noise[slot, index] = 0
-        self.fixes[slot], self.filtered[slot], self.home[slot] = 1, stamp, sensor
-        self.agility[slot], self.strides[slot], self.twinned[slot] = FIRST_AGILITY, 0, 0
-        self.covariances[slot, 0], self.covariances[slot, 1] = 1, 0
-        self.covariances[slot, 2] = FIRST_VELOCITY
-        if self.usual_noise[sensor] > 0:
-            step: cython.double = self.scatter[sensor] * self._frame(slot) * self._frame(slot)
-            self.covariances[slot, 2] += min(step / self.usual_noise[sensor], 1e6)
-
-    @cython.cfunc
-    @cython.inline
-    def _frame(self, slot: cython.Py_ssize_t) -> cython.double:
-        """The seconds of a frame. Until they are known, hardly any time passes for the filter."""
-        period: cython.double = self.periods[self.home[slot]]
-        return period if period > 0 else 1.0
-
-    @cython.cfunc
-    @cython.inline
-    def _noise(self, slot: cython.Py_ssize_t, sensor: cython.Py_ssize_t) -> cython.double:
-        own: cython.double = self.noise[slot, sensor]
-        return own if own > 0 else self.usual_noise[sensor]
-
-    @cython.cfunc
-    def _misses(
-        self, slot: cython.Py_ssize_t, stamp: cython.longlong, sensor: cython.Py_ssize_t
-    ) -> cython.double:
-        """The frames in which this sensor has missed the track, or -1 if it is another's track."""
-        seen: cython.longlong = self.seen_by[slot, sensor]
-        if seen == NEVER or (seen < self.seen[slot] and stamp - seen > self.timeouts[sensor]):
-            return -1
-        if self.periods[sensor] <= 0:
-            return 0
-        return max((stamp - self.seen[slot]) * 1e-9 / self.periods[sensor] - 1, 0.0)
-
-    @cython.cfunc
-    @cython.inline
-    def _coast(self, slot: cython.Py_ssize_t, frames: cython.double) -> cython.void:
-        """Carry the covariance on by some frames, or back by them."""
-        cross: cython.double = self.covariances[slot, 1]
-        velocity: cython.double = self.covariances[slot, 2]
-        gained: cython.double = self.agility[slot] * fabs(frames)
-        self.variance = self.covariances[slot, 0] + WANDER * fabs(frames)
-        self.variance += frames * (2 * cross + frames * (velocity + gained / 3))
-        self.cross = cross + frames * (velocity + gained / 2)
-        self.velocity_variance = velocity + gained
-
-    @cython.cfunc
-    def _variance(
-        self,
-        slot: cython.Py_ssize_t,
-        seconds: cython.double,
-        sensor: cython.Py_ssize_t,
-        boxes: cython.bint,
-    ) -> cython.double:
-        """Of a detection about the prediction: from the track's noise, speed and time unseen."""
-        self._coast(slot, seconds / self._frame(slot))
-        unit: cython.double = self._noise(slot, self.home[slot])
-        own: cython.double = self._noise(slot, sensor)
-        variance: cython.double = max(self.variance, 0.0) * unit + (own if own > 0 else unit)
-        axis: cython.Py_ssize_t
+    def copy(self, sensor: Sensor) -> "Motion":
+        other = Motion([0.0, 0.0, 0.0], self.stamp, sensor)
         for axis in range(3):
-            swerve: cython.double = SWERVE * self.velocities[slot, axis] * seconds
-            variance += (
-                swerve * swerve + SURPRISE * self.errors[slot, axis] * self.errors[slot, axis]
-            )
-        if boxes:
-            variance += BOX_NOISE * BOX_NOISE * self.sizes[slot, 0] * self.sizes[slot, 1]
-        return variance + POOL * self.usual_noise[sensor] + TINY
+            other.position[axis], other.velocity[axis] = self.position[axis], self.velocity[axis]
+            other.error[axis], other.box[axis] = self.error[axis], self.box[axis]
+        for number in range(len(_UNKNOWN)):
+            other.noise[number] = self.noise[number]
+        other.fixes, other.home, other.home_stamp = self.fixes, self.home, self.home_stamp
+        other.xx, other.xv, other.vv, other.agility = self.xx, self.xv, self.vv, self.agility
+        other.frame, other.strength, other.merit = self.frame, self.strength, self.merit
+        other.absences, other.twinned = self.absences, self.twinned
+        other.was_between = self.was_between
+        return other
 
-    @cython.cfunc
-    def _leap(
-        self, slot: cython.Py_ssize_t, sensor: cython.Py_ssize_t, reach: cython.double
-    ) -> cython.double:
-        """How far a track may have gone if it did what it has never done before."""
-        noise: cython.double = self._noise(slot, sensor)
-        if self.fixes[slot] == 1 or not (self.strides[slot] > 0 or self.room[sensor] > 0):
-            return BOUNDLESS
-        return max(
-            reach,
-            LEAP * LEAP * noise,
-            LEAP_IN_STRIDES * LEAP_IN_STRIDES * self.strides[slot],
-            LEAP_IN_ROOM * self.room[sensor],
-        )
-
-    @cython.cfunc
-    def _correct(
-        self,
-        slot: cython.Py_ssize_t,
-        row: cython.Py_ssize_t,
-        stamp: cython.longlong,
-        sensor: cython.Py_ssize_t,
-    ) -> cython.void:
-        seconds: cython.double = (stamp - self.filtered[slot]) * 1e-9
-        frame: cython.double = self._frame(slot)
-        frames: cython.double = seconds / frame
-        squared: cython.double = 0
-        before: cython.double = 0
-        along: cython.double = 0
-        step: cython.double = 0
-        axis: cython.Py_ssize_t
+    def expect(self, stamp: int, sensor: Sensor, place: list[float]) -> float:
+        """Put the prediction in `place`, and return the variance of a detection about it."""
+        seconds = (stamp - self.stamp) * 1e-9
+        own = self.noise[sensor.number] or sensor.scene.noise.value
+        unit = self.noise[self.home] or own
+        variance = self._coasted(self._frames(seconds, sensor)) * unit + (own or unit)
         for axis in range(3):
-            error: cython.double = self.points[row, axis] - self.positions[slot, axis]
-            error -= self.velocities[slot, axis] * seconds
-            moved: cython.double = self.points[row, axis] - self.last[slot, axis]
+            way = self.velocity[axis] * seconds
+            place[axis] = self.position[axis] + way
+            variance += _SWERVE * _SWERVE * way * way
+            variance += _SURPRISE * self.error[axis] * self.error[axis]
+        return variance + _POOL * sensor.scene.noise.value + _TINY
+
+    def correct(self, place: list[float], stamp: int, sensor: Sensor, doubt: float) -> None:
+        """Take a detection, whose variance is `doubt` times the usual."""
+        seconds = (stamp - self.stamp) * 1e-9
+        frames = self._frames(seconds, sensor)
+        squared = before = along = 0.0
+        for axis in range(3):
+            error = place[axis] - self.position[axis] - self.velocity[axis] * seconds
             squared += error * error
-            before += self.errors[slot, axis] * self.errors[slot, axis]
-            along += error * self.errors[slot, axis]
-            step += moved * moved
-            self.errors[slot, axis] = error
-
-        unit: cython.double = self._noise(slot, self.home[slot])
-        own: cython.double = self._noise(slot, sensor)
-        ratio: cython.double = min(max(own / unit, 1e-6), 1e6) if unit > 0 and own > 0 else 1.0
-        if self.fixes[slot] == 1 and unit > 0 and frames > 0.5:
-            # A first step that is far longer than expected is speed, and not noise.
-            speed: cython.double = min(squared / (2 * unit * frames * frames), 1e6)
-            self.covariances[slot, 2] = max(self.covariances[slot, 2], speed)
-        self._coast(slot, frames)
-        spread: cython.double = max(self.variance, 0.0) + ratio
-        wary: cython.double = MERGED if self.nameless[row] and self.shared[row] else 0.0
-        self._update(slot, frames, frame, spread + wary * ratio)
-        self.filtered[slot] = max(self.filtered[slot], stamp)
-        self.fixes[slot] += 1
-
-        # A value that is held or rounded says nothing of the noise.
-        if step > 0:
-            step /= max(frames * frames, 1.0)
-            self.strides[slot] = max(STRIDE_FADES * self.strides[slot], step)
-            self._learn_noise(slot, sensor, own, squared * ratio / (2 * spread))
-            if sensor != self.home[slot]:
-                self._move_home(slot, sensor, stamp)
-            elif before * squared > 0:
-                # Errors that keep their direction mean that the filter is too slow.
-                excess: cython.double = along / sqrt(before * squared) - USUAL_PERSISTENCE
-                agility: cython.double = self.agility[slot] * (1 + AGILITY_RATE * excess)
-                self.agility[slot] = min(max(agility, LEAST_AGILITY), MOST_AGILITY)
-
-    @cython.cfunc
-    @cython.inline
-    def _update(
-        self,
-        slot: cython.Py_ssize_t,
-        frames: cython.double,
-        frame: cython.double,
-        spread: cython.double,
-    ) -> cython.void:
-        """Kalman's update. A late detection corrects the present state, through its past."""
-        variance: cython.double = self.variance
-        cross: cython.double = self.cross
-        velocity: cython.double = self.velocity_variance
-        of_position: cython.double = variance
-        of_velocity: cython.double = cross
+            before += self.error[axis] * self.error[axis]
+            along += error * self.error[axis]
+            self.error[axis] = error
+        own = self.noise[sensor.number] or sensor.scene.noise.value or _FIRST_NOISE * squared
+        unit = self.noise[self.home] or own
+        ratio = min(max(own / unit, 1 / _WIDEST), _WIDEST) if unit > 0 else 1.0
+        surprise = min(squared / (2 * unit), _WIDEST) if unit > 0 else 0.0
+        if self.fixes == 1 and frames > 0.5:  # a long first step is speed, and not noise
+            self.vv = max(self.vv, surprise / (frames * frames))
+        spread = self._coasted(frames) + ratio
         if frames < 0:
-            variance, cross = self.covariances[slot, 0], self.covariances[slot, 1]
-            velocity = self.covariances[slot, 2]
-            of_position, of_velocity = variance + frames * cross, cross + frames * velocity
-        position_gain: cython.double = of_position / spread
-        velocity_gain: cython.double = of_velocity / spread
-        axis: cython.Py_ssize_t
+            self._update(self.xx + frames * self.xv, self.xv + frames * self.vv, spread)
+        else:
+            self._advance(frames, seconds, max(surprise - _MANOEUVRE * spread, 0.0) * (doubt == 1))
+            self._update(self.xx, self.xv, self.xx + doubt * ratio)
+            self.stamp = stamp
+        self.fixes += 1
+        if squared > 0:  # a value that is held says nothing of the noise
+            self._learn_noise(sensor, own, squared * ratio / (2 * spread))
+        if sensor.number != self.home:
+            self._move_home(sensor, stamp)
+            return
+        self.home_stamp = stamp
+        if before * squared > 0:  # errors that keep their direction mean that it is too slow
+            excess = along / math.sqrt(before * squared) - _USUAL_PERSISTENCE
+            agility = self.agility * (1 + _AGILITY_RATE * excess)
+            self.agility = min(max(agility, _LEAST_AGILITY), _MOST_AGILITY)
+
+    def remember(self, detection: Detection) -> None:
+        """Take the box and the score of a detection."""
+        for side in range(3):
+            if detection.box[side] > 0:
+                rate = _SIZE_RATE if self.box[side] > 0 else 1.0
+                self.box[side] += rate * (detection.box[side] - self.box[side])
+        first = 1.0 / self.fixes
+        self.strength += max(first, _STRENGTH_RATE) * (detection.strength - self.strength)
+        self.merit += max(first, _MERIT_RATE) * (detection.strength - self.merit)
+
+    def _take_after(self, sensor: Sensor) -> None:
+        """A newcomer is taken to move as the others do."""
+        scene = sensor.scene
         for axis in range(3):
-            self.positions[slot, axis] += self.velocities[slot, axis] * max(frames, 0.0) * frame
-            self.positions[slot, axis] += position_gain * self.errors[slot, axis]
-            self.velocities[slot, axis] += velocity_gain / frame * self.errors[slot, axis]
-        variance = max(variance - position_gain * of_position, 1e-9)
-        velocity = max(velocity - velocity_gain * of_velocity, 1e-9)
-        most: cython.double = sqrt(variance * velocity)  # rounding must not make it indefinite
-        self.covariances[slot, 0], self.covariances[slot, 2] = variance, velocity
-        self.covariances[slot, 1] = min(max(cross - position_gain * of_velocity, -most), most)
+            self.velocity[axis] = scene.flow[axis]
+        self.frame, self.agility = sensor.period or self.frame, scene.agility.value or self.agility
+        if scene.noise.value > 0:
+            self.vv += min(scene.scatter * self.frame * self.frame / scene.noise.value, _WIDEST)
 
-    @cython.cfunc
-    @cython.inline
-    def _learn_noise(
-        self,
-        slot: cython.Py_ssize_t,
-        sensor: cython.Py_ssize_t,
-        noise: cython.double,
-        observed: cython.double,
-    ) -> cython.void:
+    def _frames(self, seconds: float, sensor: Sensor) -> float:
+        if sensor.number == self.home and sensor.period > 0:
+            self.frame = sensor.period
+        return 1.0 if sensor.is_stuck else seconds / self.frame
+
+    def _coasted(self, frames: float) -> float:
+        """The variance of the position some frames on, or back."""
+        span = math.fabs(frames)
+        gained = frames * (2 * self.xv + frames * (self.vv + self.agility * span / 3))
+        return max(self.xx + _WANDER * span + gained, 0.0)
+
+    def _advance(self, frames: float, seconds: float, manoeuvre: float) -> None:
+        """A manoeuvre is as likely to have been a jump as a change of velocity."""
+        span = max(frames, 1.0)
+        self.xx = self._coasted(frames) + manoeuvre
+        self.xv += frames * (self.vv + self.agility * frames / 2) + manoeuvre / (2 * span)
+        self.vv += self.agility * frames + manoeuvre / (2 * span * span)
+        for axis in range(3):
+            self.position[axis] += self.velocity[axis] * seconds
+
+    def _update(self, of_position: float, of_velocity: float, spread: float) -> None:
+        """Kalman's, by the state's covariances with the error. So a late detection counts too."""
+        position_gain, velocity_gain = of_position / spread, of_velocity / spread
+        for axis in range(3):
+            self.position[axis] += position_gain * self.error[axis]
+            self.velocity[axis] += velocity_gain / self.frame * self.error[axis]
+        self.xx = max(self.xx - position_gain * of_position, 1 / _WIDEST)
+        self.vv = max(self.vv - velocity_gain * of_velocity, 1 / _WIDEST)
+        most = math.sqrt(self.xx * self.vv)  # rounding must not make it indefinite
+        self.xv = min(max(self.xv - position_gain * of_velocity, -most), most)
+
+    def _learn_noise(self, sensor: Sensor, noise: float, observed: float) -> None:
         """A running mean of logarithms, which crosses decades quickly and shrugs off outliers."""
-        if self.noise[slot, sensor] <= 0 and sensor != self.home[slot]:
-            observed = max(observed, noise)  # it takes in the bias between the two sensors
+        if sensor.number != self.home and self.noise[sensor.number] <= 0:
+            noise = max(observed, noise)  # it takes in the bias between the two sensors
         elif noise > 0:
-            rate: cython.double = max(1.0 / (self.fixes[slot] + 1), NOISE_RATE)
-            observed = noise * exp(rate * log(max(LOG_BIAS * observed / noise, 0.01)))
-        self.noise[slot, sensor] = max(observed, TINY)
+            rate = max(1.0 / (self.fixes + 1), _NOISE_RATE)
+            noise *= math.pow(max(_LOG_BIAS * observed / noise, 0.01), rate)
+        self.noise[sensor.number] = max(noise, _TINY)
 
-    @cython.cfunc
-    def _move_home(
-        self, slot: cython.Py_ssize_t, sensor: cython.Py_ssize_t, stamp: cython.longlong
-    ) -> cython.void:
+    def _move_home(self, sensor: Sensor, stamp: int) -> None:
         """A track takes its units from the sensor that tells most about it."""
-        home: cython.Py_ssize_t = self.home[slot]
-        old: cython.double = self._noise(slot, home)
-        new: cython.double = self.noise[slot, sensor]
-        frame: cython.double = self._frame(slot)
-        silence: cython.double = max((stamp - self.seen_by[slot, home]) * 1e-9, frame)
-        if self.periods[sensor] > 0 and (
-            old <= 0 or 2 * new * self.periods[sensor] < old * silence
-        ):
-            scale: cython.double = min(max(old / new, 1e-6), 1e6) if old > 0 else 1.0
-            stretch: cython.double = self.periods[sensor] / frame
-            self.covariances[slot, 0] *= scale
-            self.covariances[slot, 1] *= scale * stretch
-            self.covariances[slot, 2] *= scale * stretch * stretch
-            self.home[slot] = sensor
+        old, new = self.noise[self.home], self.noise[sensor.number]
+        silence = max((stamp - self.home_stamp) * 1e-9, self.frame)
+        if sensor.period > 0 and new > 0 and (old <= 0 or 2 * new * sensor.period < old * silence):
+            scale = min(max(old / new, 1 / _WIDEST), _WIDEST) if old > 0 else 1.0
+            stretch = sensor.period / self.frame
+            self.xx *= scale
+            self.xv *= scale * stretch
+            self.vv *= scale * stretch * stretch
+            self.home, self.home_stamp, self.frame = sensor.number, stamp, sensor.period

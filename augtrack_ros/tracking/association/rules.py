@@ -1,77 +1,74 @@
-"""The settings of each input and class, in a form that is quick to look up."""
+"""The settings of each input and class, and the detections that they let through."""
 
-from collections.abc import Hashable
-from typing import NamedTuple
+from typing import Any
 
-import numpy as np
+from augtrack_ros.config import TrackerConfig, split_names
+from augtrack_ros.tracking.detection import Detections
+from augtrack_ros.tracking.faults import Faults
 
-from augtrack_ros.config import MAX_CLASSES, MAX_INPUTS, TrackerConfig, split_names
-from augtrack_ros.tracking.frame import MAX_ID_LENGTH, NANOSECONDS
-
-MAX_KINDS = 4096  # classes that are told apart in matching, besides those that the settings name
-NO_KIND, OTHER_KIND = 0, 1
+_VOUCHED = 2.0  # times min_score; such a score is never weak
 
 
-class InputRules(NamedTuple):
-    association: str
-    min_score: float
-    own_min_score: float  # a class's own replaces the shared limit, but not the input's own
-    starts_tracks: bool
+class InputRule:
+    def __init__(self, config: TrackerConfig, number: int) -> None:
+        own = config.inputs.get(str(number), {})
+        self.association = own.get("association", config.association)
+        self.min_score = own.get("min_score", config.min_score)
+        self.own_min_score = own.get("min_score", 0.0)  # a class's own does not replace this
+        self.starts_tracks = config.starts_tracks(number)
+
+
+class ClassRule:
+    def __init__(self, design: int, min_score: float, is_ignored: bool) -> None:
+        self.design, self.is_ignored = design, is_ignored
+        self.min_score = min_score  # -1 where the class has none of its own
 
 
 class Rules:
-    """Each class has a code, its kind. A class's own settings are in arrays, by its design."""
+    def __init__(self, config: TrackerConfig, faults: Faults) -> None:
+        self._faults = faults
+        self._shared = InputRule(config, 0)
+        self._inputs = {int(number): InputRule(config, int(number)) for number in config.inputs}
+        wanted = split_names(config.track_classes)
+        self._other = ClassRule(0, -1.0, bool(wanted))
+        self._classes = {name: ClassRule(0, -1.0, False) for name in wanted}
+        for design, (name, own) in enumerate(config.classes.items(), 1):
+            is_ignored = not config.tracks_class(name)
+            self._classes[name] = ClassRule(design, own.get("min_score", -1.0), is_ignored)
+        self.ignored = self.low = 0  # the detections of the last frame, by their class or score
 
-    def __init__(self, config: TrackerConfig) -> None:
-        self.kinds: dict[Hashable, int] = {"": NO_KIND}
-        self._names = ["", "\0"]
-        self.designs = np.zeros(2 * MAX_KINDS, np.int64)  # by kind, as is the next
-        self.ignored = np.zeros(2 * MAX_KINDS, np.uint8)
-        self.min_scores = np.zeros(MAX_CLASSES + 1)  # -1 where the class has none of its own
-        self.timeouts = np.zeros(MAX_CLASSES + 1, np.int64)  # likewise; nanoseconds
-        self.configure(config)
+    def of_input(self, number: int) -> InputRule:
+        return self._inputs.get(number, self._shared) if self._inputs else self._shared
 
-    def configure(self, config: TrackerConfig) -> None:
-        self._config = config
-        self.inputs = {number: self._of_input(number) for number in range(1, MAX_INPUTS + 1)}
-        self.shared = self._of_input(0)
-        self._designs = {name: design for design, name in enumerate(config.classes, 1)}
-        self._wanted = set(split_names(config.track_classes))
-        self.min_scores.fill(-1)
-        self.timeouts.fill(-1)
-        for design, own in enumerate(config.classes.values(), 1):
-            self.min_scores[design] = own.get("min_score", -1)
-            if "track_timeout" in own:
-                self.timeouts[design] = round(own["track_timeout"] * NANOSECONDS)
-        for kind in range(len(self._names)):
-            self._describe(kind)
+    def of_class(self, label: Any) -> ClassRule:
+        return self._classes.get(str(label), self._other) if self._classes else self._other
 
-    def kind_of(self, name: Hashable) -> int:
-        """The code of a class, which is made up when it is first met."""
-        if name not in self.kinds:
-            text = str(name)
-            if text in self._designs or text in self._wanted:
-                fits = len(self._names) < len(self.designs)
-            else:
-                fits = len(self._names) < MAX_KINDS and len(text) <= MAX_ID_LENGTH
-            if not fits:
-                return OTHER_KIND
-            self.kinds[name] = len(self._names)
-            self._names.append(text)
-            self._describe(self.kinds[name])
-        return self.kinds[name]
+    def screen(self, frame: Detections, rule: InputRule) -> int:
+        """Rule out detections by their class and score, and return how many are left."""
+        self.ignored = self.low = left = 0
+        for row in range(frame.count):
+            detection = frame.items[row]
+            if not detection.is_usable:
+                continue
+            least = rule.min_score
+            if frame.has_labels and self._classes:
+                own = self.of_class(detection.label)
+                least = least if own.min_score < 0 else max(own.min_score, rule.own_min_score)
+                detection.is_usable = not own.is_ignored
+                self.ignored += own.is_ignored
+            if frame.has_scores and detection.is_usable:
+                detection.is_vouched = 0 < _VOUCHED * least <= detection.score
+                detection.is_usable = not (least > 0 and detection.score < least)
+                self.low += not detection.is_usable
+            left += detection.is_usable
+        if self.ignored or self.low:
+            self._faults.add("other_class", self.ignored)
+            self._faults.add("low_score", self.low)
+        return left
 
-    def _describe(self, kind: int) -> None:
-        name = self._names[kind]
-        self.designs[kind] = self._designs.get(name, 0)
-        self.ignored[kind] = not self._config.tracks_class(name)
-
-    def _of_input(self, number: int) -> InputRules:
-        config = self._config
-        own = config.inputs.get(str(number), {})
-        return InputRules(
-            own.get("association", config.association),
-            own.get("min_score", config.min_score),
-            own.get("min_score", 0.0),
-            config.starts_tracks(number),
-        )
+    def take_ids_for_classes(self, frame: Detections) -> None:
+        for row in range(frame.count):
+            detection = frame.items[row]
+            detection.label = detection.id
+            if detection.is_nameless and self.of_class(detection.label).is_ignored:
+                detection.is_usable = detection.is_nameless = False

@@ -3,179 +3,157 @@
 SciPy's costs more to call than a small frame may take, and has one radius for all queries.
 """
 
-import cython
-import numpy as np
+from typing import Any
 
-from augtrack_ros.tracking.association.tables import CANDIDATES, DetectionTable, SearchTable
+from augtrack_ros.tracking.detection import Detection
 
-WIDTH = cython.declare(cython.Py_ssize_t, CANDIDATES)
-LEAF = cython.declare(cython.Py_ssize_t, 12)  # detections
-SAMPLE = cython.declare(cython.Py_ssize_t, 8)  # detections from which a node's split is chosen
+_CANDIDATES = 6  # the nearest detections that a track may be given
+_LEAF = 8  # detections
 # These two bound the time, however the detections lie.
-DEEPEST = cython.declare(cython.Py_ssize_t, 64)
-MOST_VISITS = cython.declare(cython.Py_ssize_t, 400)  # detections that one search looks at
+_DEEPEST = 64
+_MOST_VISITS = 400  # detections that one search looks at
 
 
-@cython.final
-@cython.cclass
+class Search:
+    """One track's look for its detection in the frame in hand. Distances are squared."""
+
+    def __init__(self) -> None:
+        self.track: Any = None
+        self.motion: Any = None
+        self.place = [0.0, 0.0, 0.0]  # where it is expected
+        self.variance = 0.0  # of a detection about that, on each axis
+        self.misses = 0.0  # in a row; below 0 if it is another sensor's track
+        self.reach = 0.0
+        self.may_leap = False  # not if it has had a detection with this stamp
+        # The candidates, nearest first, by their index in the tree.
+        self.found = 0
+        self.indices = [0, 0, 0, 0, 0, 0]
+        self.distances = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0]
+        self.fits = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0]  # see Odds, as for the next
+        self.gains = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0]
+        self.choice = -1  # the rank of the candidate that it is assigned
+        # The detection that it has, or else the nearest that went to another track.
+        self.detection: Any = None
+        self.is_matched = False
+        self.distance = self.fit = 0.0
+        self.doubt = 1.0  # by how much that is noisier for hiding another target
+        self.partner = -1  # the index of a search whose target is merged with this one's
+
+    def keep(self, index: int, distance: float) -> None:
+        rank = min(self.found, _CANDIDATES - 1)
+        self.found = rank + 1
+        while rank > 0 and self.distances[rank - 1] > distance:
+            self.distances[rank] = self.distances[rank - 1]
+            self.indices[rank] = self.indices[rank - 1]
+            rank -= 1
+        self.distances[rank], self.indices[rank] = distance, index
+
+
+class Node:
+    """A leaf has the axis -1, and its detections from `first` to `stop`."""
+
+    def __init__(self) -> None:
+        self.axis, self.split = -1, 0.0
+        self.first = self.stop = 0  # for a fork, `first` is the index of its lower child
+
+
 class Tree:
-    nodes: cython.Py_ssize_t
-    visits: cython.Py_ssize_t
-    bound: cython.double  # the squared distance within which the search in hand still looks
-    rows: cython.longlong[::1]  # of the detections, leaf by leaf
-    leaves: cython.double[:, ::1]  # their positions
-    axes: cython.longlong[::1]  # by node; -1 for a leaf
-    splits: cython.double[::1]
-    firsts: cython.longlong[::1]  # the first of a node's two children, or of a leaf's detections
-    stops: cython.longlong[::1]
-    points: cython.double[:, ::1]
-    nameless: cython.uchar[::1]
-    slots: cython.longlong[::1]
-    centres: cython.double[:, ::1]
-    reaches: cython.double[::1]
-    found: cython.longlong[::1]
-    candidates: cython.longlong[:, ::1]
-    distances: cython.double[:, ::1]
+    """Its shape, and so the order of its `detections`, does not depend on that of the rows."""
 
-    def bind(self, detections: DetectionTable, searches: SearchTable) -> None:
-        self.points, self.nameless = detections.points, detections.nameless
-        self.slots = detections.slots
-        self.centres, self.reaches, self.found = searches.points, searches.reaches, searches.found
-        self.candidates, self.distances = searches.candidates, searches.distances
-        size = detections.rows
-        self.rows, self.leaves = np.zeros(size, np.int64), np.zeros((size, 3))
-        self.axes, self.splits = np.zeros(2 * size, np.int64), np.zeros(2 * size)
-        self.firsts, self.stops = np.zeros(2 * size, np.int64), np.zeros(2 * size, np.int64)
+    def __init__(self) -> None:
+        self.detections: list[Detection] = []
+        self._nodes: list[Node] = []
+        self._size = self._visits = 0
+        self._bound = 0.0
+        self._low, self._high = [0.0, 0.0, 0.0], [0.0, 0.0, 0.0]
 
-    def build(self, count: cython.Py_ssize_t) -> int:
-        """Hold the detections that have neither an id nor a track, and return how many they are."""
-        size: cython.Py_ssize_t = 0
-        row: cython.Py_ssize_t
-        for row in range(count):
-            if self.nameless[row] and self.slots[row] < 0:
-                self.rows[size] = row
-                size += 1
-        self.nodes = 1
-        self._split(0, 0, size, 0)
-        index: cython.Py_ssize_t
-        for index in range(size):
-            row = self.rows[index]
-            self.leaves[index, 0] = self.points[row, 0]
-            self.leaves[index, 1] = self.points[row, 1]
-            self.leaves[index, 2] = self.points[row, 2]
-        return size
+    def build(self, detections: list[Detection]) -> None:
+        """Take the list over, and sort it."""
+        self.detections, self._size = detections, 1
+        self._split(0, 0, len(detections), 0)
+        if len(self._nodes) > 2 * self._size + _DEEPEST:
+            del self._nodes[self._size :]
 
-    def search(self, first: cython.Py_ssize_t, stop: cython.Py_ssize_t) -> None:
-        """Find the candidates within the reach of each of these searches."""
-        search: cython.Py_ssize_t
-        for search in range(first, stop):
-            self.found[search] = self.visits = 0
-            self.bound = self.reaches[search]
-            if self.bound >= 0:
-                self._visit(0, search)
+    def find(self, search: Search, reach: float) -> None:
+        search.found = self._visits = 0
+        self._bound = reach
+        if reach >= 0:
+            self._visit(0, search)
 
-    def search_within(self, search: cython.Py_ssize_t, radius: cython.double) -> None:
-        """One search with another reach, where 0 is no limit."""
-        self.found[search] = self.visits = 0
-        self.bound = radius * radius if radius > 0 else 1e100
-        self._visit(0, search)
+    def _split(self, index: int, first: int, stop: int, depth: int) -> None:
+        while len(self._nodes) <= index:
+            self._nodes.append(Node())
+        node = self._nodes[index]
+        node.axis, node.first, node.stop = -1, first, stop
+        if stop - first <= _LEAF:
+            self._sort(first, stop)
+        elif depth == _DEEPEST or not self._halve(node):
+            # They are all at one point, or as good as, and the best stands for them.
+            for other in range(first + 1, stop):
+                detection = self.detections[other]
+                if detection.precedes(self.detections[first]):
+                    self._swap(first, other)
+            node.stop = first + 1
+        else:
+            middle, axis, split = first, node.axis, node.split
+            for other in range(first, stop):
+                detection = self.detections[other]
+                if detection.position[axis] < split:
+                    self._swap(middle, other)
+                    middle += 1
+            node.first = self._size
+            self._size += 2
+            self._split(node.first, first, middle, depth + 1)
+            self._split(node.first + 1, middle, stop, depth + 1)
 
-    @cython.cfunc
-    def _split(
-        self,
-        node: cython.Py_ssize_t,
-        first: cython.Py_ssize_t,
-        stop: cython.Py_ssize_t,
-        depth: cython.Py_ssize_t,
-    ) -> cython.void:
-        self.axes[node], self.firsts[node], self.stops[node] = -1, first, stop
-        if stop - first <= LEAF or depth == DEEPEST:
-            return
-        index: cython.Py_ssize_t
-        sampled: cython.bint = self._choose(node, first, stop, (stop - first) // SAMPLE)
-        if not sampled and not self._choose(node, first, stop, 1):
-            # They are all at one point, and the first row stands for them.
-            for index in range(first, stop):
-                self.rows[first] = min(self.rows[first], self.rows[index])
-            self.stops[node] = first + 1
-            return
-        axis: cython.Py_ssize_t = self.axes[node]
-        split: cython.double = self.splits[node]
-        middle: cython.Py_ssize_t = first
-        for index in range(first, stop):
-            row: cython.Py_ssize_t = self.rows[index]
-            self.rows[index] = self.rows[middle]
-            self.rows[middle] = row
-            middle += 1 if self.points[row, axis] < split else 0
-        child: cython.Py_ssize_t = self.nodes
-        self.firsts[node] = child
-        self.nodes += 2
-        self._split(child, first, middle, depth + 1)
-        self._split(child + 1, middle, stop, depth + 1)
-
-    @cython.cfunc
-    def _choose(
-        self,
-        node: cython.Py_ssize_t,
-        first: cython.Py_ssize_t,
-        stop: cython.Py_ssize_t,
-        step: cython.Py_ssize_t,
-    ) -> cython.bint:
-        """Split at the mean of a sample on its widest axis, so that neither side is empty."""
-        widest: cython.double = 0
-        axis: cython.Py_ssize_t
+    def _halve(self, node: Node) -> bool:
+        """Split a node across its widest axis, if it has any width."""
+        detection = self.detections[node.first]
         for axis in range(3):
-            low: cython.double = self.points[self.rows[first], axis]
-            high: cython.double = low
-            total: cython.double = 0
-            taken: cython.Py_ssize_t = 0
-            index: cython.Py_ssize_t = first
-            while index < stop:
-                value: cython.double = self.points[self.rows[index], axis]
-                low, high, total = min(low, value), max(high, value), total + value
-                taken += 1
-                index += step
+            self._low[axis] = self._high[axis] = detection.position[axis]
+        for index in range(node.first + 1, node.stop):
+            detection = self.detections[index]
+            for axis in range(3):
+                self._low[axis] = min(self._low[axis], detection.position[axis])
+                self._high[axis] = max(self._high[axis], detection.position[axis])
+        widest = 0.0
+        for axis in range(3):
+            low, high = self._low[axis], self._high[axis]
             if high - low > widest:
-                widest = high - low
-                self.axes[node] = axis
-                self.splits[node] = total / taken if low < total / taken <= high else high
+                widest, node.axis = high - low, axis
+                node.split = (low + high) / 2 if (low + high) / 2 > low else high
         return widest > 0
 
-    @cython.cfunc
-    def _visit(self, node: cython.Py_ssize_t, search: cython.Py_ssize_t) -> cython.void:
-        axis: cython.Py_ssize_t = self.axes[node]
-        first: cython.Py_ssize_t = self.firsts[node]
-        if axis >= 0:
-            beyond: cython.double = self.centres[search, axis] - self.splits[node]
-            side: cython.Py_ssize_t = 1 if beyond >= 0 else 0
-            self._visit(first + side, search)
-            if beyond * beyond <= self.bound and self.visits < MOST_VISITS:
-                self._visit(first + 1 - side, search)
-            return
-        stop: cython.Py_ssize_t = min(self.stops[node], first + MOST_VISITS)
-        self.visits += stop - first
-        x: cython.double = self.centres[search, 0]
-        y: cython.double = self.centres[search, 1]
-        z: cython.double = self.centres[search, 2]
-        index: cython.Py_ssize_t
-        for index in range(first, stop):
-            dx: cython.double = self.leaves[index, 0] - x
-            dy: cython.double = self.leaves[index, 1] - y
-            dz: cython.double = self.leaves[index, 2] - z
-            distance: cython.double = dx * dx + dy * dy + dz * dz
-            if distance <= self.bound:
-                self._keep(search, self.rows[index], distance)
+    def _sort(self, first: int, stop: int) -> None:
+        for index in range(first + 1, stop):
+            detection = self.detections[index]
+            while index > first and detection.precedes(self.detections[index - 1]):
+                self.detections[index] = self.detections[index - 1]
+                index -= 1
+            self.detections[index] = detection
 
-    @cython.cfunc
-    def _keep(
-        self, search: cython.Py_ssize_t, row: cython.Py_ssize_t, distance: cython.double
-    ) -> cython.void:
-        rank: cython.Py_ssize_t = min(self.found[search], WIDTH - 1)
-        self.found[search] = rank + 1
-        while rank > 0 and self.distances[search, rank - 1] > distance:
-            self.distances[search, rank] = self.distances[search, rank - 1]
-            self.candidates[search, rank] = self.candidates[search, rank - 1]
-            rank -= 1
-        self.distances[search, rank], self.candidates[search, rank] = distance, row
-        if self.found[search] == WIDTH:
-            self.bound = self.distances[search, WIDTH - 1]
+    def _swap(self, one: int, other: int) -> None:
+        detections = self.detections
+        detections[one], detections[other] = detections[other], detections[one]
+
+    def _visit(self, index: int, search: Search) -> None:
+        node = self._nodes[index]
+        while node.axis >= 0:
+            beyond = search.place[node.axis] - node.split
+            side = 1 if beyond >= 0 else 0
+            if beyond * beyond <= self._bound:
+                self._visit(node.first + side, search)
+                if beyond * beyond > self._bound or self._visits >= _MOST_VISITS:
+                    return
+                side = 1 - side
+            node = self._nodes[node.first + side]
+        self._visits += node.stop - node.first
+        for other in range(node.first, node.stop):
+            detection = self.detections[other]
+            x = detection.position[0] - search.place[0]
+            y = detection.position[1] - search.place[1]
+            z = detection.position[2] - search.place[2]
+            if x * x + y * y + z * z <= self._bound:
+                search.keep(other, x * x + y * y + z * z)
+                if search.found == _CANDIDATES:
+                    self._bound = search.distances[_CANDIDATES - 1]
