@@ -60,3 +60,13 @@ def test_the_python_example_prints_what_it_says(capsys):
 def test_the_causes_are_those_that_the_tracker_counts():
     table = (ROOT / "docs/input.md").read_text().partition("## Causes")[2]
     assert dict(re.findall(r"\| `(\w+)` \| (.*) \|", table)) == CAUSES
+
+
+def test_the_readmes_python_is_short_and_runs(monkeypatch, capsys):
+    monkeypatch.chdir(ROOT)
+    table, video = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)
+    assert max(table.count("\n"), video.count("\n")) <= 10
+    exec(table, names := {})
+    assert set(names["tracks"].id) == set(names["table"].id)
+    exec(video, {})
+    assert capsys.readouterr().out.endswith("frame 9: track 1 is at x = 145\n")

@@ -1,6 +1,7 @@
 """What loggers, detectors and ROS's tools save is tracked with no option."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -337,3 +338,14 @@ def test_an_empty_result_says_why(save, smooth, text, options, words):
 def test_a_class_that_is_a_formula_gets_one_apostrophe_however_often_it_is_smoothed(save, smooth):
     first = smooth(save(lines("t,x,y,class\n", lambda n: f"{n},1,2,=1+1")))
     assert set(first.table["class"]) == set(smooth(save(first.out)).table["class"]) == {"'=1+1"}
+
+
+def test_a_spreadsheet_may_have_saved_an_export_again(read):
+    x, y = ("/p.point.x", lambda n: [n / 10]), ("/p.point.y", lambda n: [2.5])
+    given = foxglove(x, y)
+    again = re.sub(r"(?<=\d)\.", ",", given.replace(",", ";")).replace("\n", ";\n")
+    assert rows(read(again)) == rows(read(given))
+
+
+def test_a_box_with_an_infinite_corner_is_a_miss(read):
+    assert len(rows(read("t,x_min,y_min,x_max,y_max\n0,inf,1,2,2\n1,1,1,2,2\n"))) == 1

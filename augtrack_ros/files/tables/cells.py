@@ -126,7 +126,7 @@ def read_ids(cells: np.ndarray, no_id: tuple[str, ...] = ()) -> np.ndarray:
 
 def read_classes(cells: np.ndarray) -> np.ndarray:
     codes, distinct = pd.factorize(cells)
-    return np.array(_unguarded([text.strip() for text in distinct]), object)[codes]
+    return np.array(_unguarded(_spelt_alike([text.strip() for text in distinct])), object)[codes]
 
 
 def _unguarded(names: list[str]) -> list[str]:

@@ -22,7 +22,6 @@ COMMENT = re.compile(r"\s*(#|%|//)+\s*")
 
 @dataclass(frozen=True, kw_only=True)
 class Delimited(Sheet):
-    separator: str
     before: str  # the file's text is this, the body, and what comes after
     body: str
     after: str
@@ -32,12 +31,17 @@ class Delimited(Sheet):
     @cached_property
     def width(self) -> int:
         if self.is_ragged:
-            return max(line.count(self.separator) for line in self.body.split("\n")) + 1
+            lines = (line.rstrip(self.separator) for line in self.body.split("\n"))
+            return max(line.count(self.separator) for line in lines) + 1
         return len(self.names) or max(map(len, self.sample))
 
     @cached_property
     def length(self) -> int:
         return self.body.count("\n") + 1
+
+    @property
+    def first_line(self) -> int:
+        return self.before.count("\n") + 1
 
     @property
     def header(self) -> str:
@@ -127,7 +131,7 @@ class Delimited(Sheet):
 
     def _line(self, row: int) -> int:
         """The line of the file on which a row of data starts."""
-        first = self.before.count("\n") + 1
+        first = self.first_line
         if '"' not in self.body:
             return first + row
         reader = csv.reader(io.StringIO(self.body), delimiter=self.separator, skipinitialspace=True)

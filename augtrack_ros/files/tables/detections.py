@@ -75,8 +75,9 @@ def _with_name_as_class(body: Body, values: Values) -> Body:
     name = next((column for column in body.ids if column.role in ("name", "label")), None)
     if not name or not body.kind or body.id_is_given or not (body.is_box or body.score):
         return body
-    pairs = set(zip(values.text(body.kind), values.text(name), strict=True)) - {("", "")}
-    if not all(is_value(number) for number, _ in pairs) or len(dict(pairs)) < len(pairs):
+    numbers, words = read_classes(values.text(body.kind)), read_classes(values.text(name))
+    pairs = {pair for pair in set(zip(numbers, words, strict=True)) if all(pair)}
+    if not all(is_value(number) for number, _ in pairs) or not 0 < len(pairs) == len(dict(pairs)):
         return body
     return replace(body, kind=name, ids=[column for column in body.ids if column != name])
 

@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 from xml.etree import ElementTree
 
@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from augtrack_ros.errors import InputError
+from augtrack_ros.files.tables.delimited import Delimited
 from augtrack_ros.files.tables.sheet import MAX_COLUMNS, Row, Sheet
 
 DATA_FRAME = "a DataFrame"
@@ -21,8 +22,6 @@ _FOXGLOVE = ["receive time", "header.stamp", "topic", "value"]
 
 @dataclass(frozen=True, kw_only=True)
 class Grid(Sheet):
-    """Its numbers have a decimal point, unless they were text already."""
-
     kind: str  # such as "GPX"
     columns: list[pd.Series]
     row_name: str  # such as "record"
@@ -138,23 +137,26 @@ def from_gpx(data: bytes) -> Grid | None:
     return Grid.of("GPX", _numbered(records), "track point")
 
 
-def from_foxglove(sheet: Sheet) -> Grid | None:
+def from_foxglove(sheet: Delimited) -> Grid | None:
     """A plot's series, which come one after another, side by side as PlotJuggler has them."""
-    if sheet.names[1:] != _FOXGLOVE:
+    names = [name.lower() for name in sheet.names]
+    if not set(_FOXGLOVE) <= set(names):
         return None
-    cells = pd.DataFrame(sheet.cells(range(1, 5), lambda rows: None, []))
-    cells = cells[cells[3] != ""]
+    texts = sheet.cells(map(names.index, _FOXGLOVE), lambda rows: None, [])
+    cells = pd.DataFrame({name: texts[names.index(name)] for name in _FOXGLOVE})
+    cells, times = cells[cells.topic != ""].copy(), _FOXGLOVE[:2]
     # A path into an array has several values in each message.
-    cells["item"] = cells.groupby([1, 2, 3], sort=False).cumcount()
-    cells["row"] = cells.groupby([1, 2, "item"], sort=False).ngroup()
-    if cells[3].nunique() > MAX_COLUMNS:
+    cells["item"] = cells.groupby([*times, "topic"], sort=False).cumcount()
+    cells["row"] = cells.groupby([*times, "item"], sort=False).ngroup()
+    if cells.topic.nunique() > MAX_COLUMNS:
         raise InputError(f"there are more than {MAX_COLUMNS} series, which is the limit")
-    series = cells.pivot(index="row", columns=3, values=4)
+    series = cells.pivot(index="row", columns="topic", values="value")
     firsts = cells.drop_duplicates("row")
-    table = pd.concat([firsts[[1, 2]].reset_index(drop=True), series], axis=1)
-    table.index = firsts.index + int(sheet.place(0).split()[-1])
+    table = pd.concat([firsts[times].reset_index(drop=True), series], axis=1)
+    table.index = firsts.index + sheet.first_line
     paths = [name.replace(".", "/") for name in series.columns]
-    return Grid.of("a Foxglove plot", table, "line", [["__time", "header.stamp", *paths]])
+    grid = Grid.of("a Foxglove plot", table, "line", [["__time", "header.stamp", *paths]])
+    return replace(grid, separator=sheet.separator)
 
 
 def _records(items: list[Any]) -> Iterator[dict[str, Any]]:

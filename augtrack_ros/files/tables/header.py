@@ -33,7 +33,7 @@ def name_columns(
             else read_name(index, name)
             for index, name in enumerate(names or [""] * sheet.width)
         ]
-    if sheet.above and sheet.above[0][:1] == ["PathFileType"]:
+    if sheet.above and sheet.above[-1][:2] == ["Frame#", "Time"]:
         return _trc(sheet)
     names = sheet.names
     units = next((row for row in sheet.below if _is_units(row)), [])
@@ -124,10 +124,8 @@ def _by_label(column: Column) -> Column:
 
 def _trc(sheet: Sheet) -> list[Column]:
     """A TRC file names the frame, the time and each marker on the row above X1, Y1 and Z1."""
-    rows = [*sheet.above, sheet.names]
-    labels = next((row for row in rows if row[:1] == ["Frame#"]), [])
     columns, marker = [], ""
-    for index, label in enumerate(_padded(labels, sheet.width)):
+    for index, label in enumerate(_padded(sheet.above[-1], sheet.width)):
         marker = label or marker
         axis = read_name(index, "xyz"[(index - 2) % 3])
         title = sheet.names[index]

@@ -82,7 +82,7 @@ def _is_echoed(row: Row) -> bool:
 
 
 def _echoed(sample: list[Row], width: int) -> tuple[str, Row]:
-    longest = max(sample, key=len)
+    longest = max(sample, key=len)[:width]
     # Python prints a float with a point or an exponent, so text and integers show the type.
     floats = [bool(re.fullmatch(r"-?(\d+\.\d+|[\d.]+e[-+]\d+|nan|inf)", c)) for c in longest]
     for kind, names in _ECHOED.items():

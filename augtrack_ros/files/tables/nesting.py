@@ -18,19 +18,19 @@ def with_parents(columns: list[Column], sample: list[Row]) -> list[Column]:
 
     That is how the scripts called bag_to_csv and the like flatten a printed ROS 1 message.
     """
-    titles = [column.title for column in columns]
+    titles = [column.title.lower() for column in columns]
     empty = [not any(row[c.index : c.index + 1] != [""] for row in sample) for c in columns]
     heads = zip(titles, empty, titles[1:], strict=False)
-    if titles[0] != "rosbagTimestamp" and not any(
+    if titles[0] != "rosbagtimestamp" and not any(
         t in _PARENTS and e and n == "x" for t, e, n in heads
     ):
         return columns
     named, parent, counts = [], "", Counter[str]()
     for column, is_empty in zip(columns, empty, strict=True):
-        path = column.title
+        path = column.title.lower()
         if is_empty:
             parent, path = path, ""
-        elif path == "rosbagTimestamp":
+        elif path == "rosbagtimestamp":
             path = "time (ns)"
         elif path in _IN_HEADER or path in ("x", "y", "z", "w"):
             path = f"{_IN_HEADER.get(path, parent)}.{path}"

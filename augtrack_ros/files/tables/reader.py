@@ -87,7 +87,9 @@ def _open(
         return gpx, Spelling()
     text, spelling = decode_text(data, options.encoding, notes)
     del data
-    sheet = grids.from_json(text) or find_sheet(text, options, notes)
+    if records := grids.from_json(text):
+        return records, spelling
+    sheet = find_sheet(text, options, notes)
     return grids.from_foxglove(sheet) or sheet, spelling
 
 

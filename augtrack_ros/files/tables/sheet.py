@@ -15,6 +15,7 @@ Row = list[str]
 class Sheet(ABC):
     names: Row  # empty if there is no header
     sample: list[Row]  # the first rows of data
+    separator: str = ","  # that the cells had between them, which bears on their decimal mark
     above: list[Row] = field(default_factory=list)  # titles, and rows that name groups of columns
     below: list[Row] = field(default_factory=list)  # between the names and the data, such as units
 

@@ -60,16 +60,15 @@ class Values:
         numbers |= {column for column in times if not _is_spelt_out(self.text(column))}
         positions = [column for body in bodies for column in body.position]
         others = sorted(numbers - set(positions), key=lambda column: column.index)
-        separator = sheet.separator if isinstance(sheet, Delimited) else ","
         # Between commas, a decimal comma would need quotes.
         quoted = isinstance(sheet, Delimited) and '"' in sheet.body
-        plain = "." if separator == "," and not quoted else None
+        plain = "." if sheet.separator == "," and not quoted else None
         with self._naming_line(*positions, *others):
             self.decimal = (
                 options.decimal
                 or plain
                 or find_decimal_mark(
-                    list(map(self.text, positions)), list(map(self.text, others)), separator
+                    list(map(self.text, positions)), list(map(self.text, others)), sheet.separator
                 )
             )
 
@@ -95,6 +94,7 @@ class Values:
         for place, column in enumerate(columns):
             with self._naming_line(column):
                 values[:, place] = plain_numbers(self.text(column), self.decimal)[1]
+        values[np.isinf(values)] = np.nan
         return values
 
     def times(self, columns: list[Column], rate: float | None) -> Times:
