@@ -98,9 +98,14 @@ class Inputs:
 
     def as_one(self, recordings: Recordings) -> Source:
         """What a writer needs to know of `recordings`, which are those `in_fixed_frame`."""
-        # Positions are east and north of an origin if the poses that place them are.
+        # Positions are east and north of an origin if the poses that place them are, until /tf
+        # moves them.
         placing = [each.source for each in self.poses] or self.sensors
         origin = next((source.origin for source in placing if source.origin), None)
+        if target := self._config.target_frame.lstrip("/"):
+            own = [part.frame_names for part in self.recordings.parts]
+            stayed = self.pose_frame == target if self.poses else all(n == {target} for n in own)
+            origin = origin if stayed else None
         recording = recordings.joined()
         return replace(
             self.sensors[0], recording=recording, time_base=self.time_base, origin=origin

@@ -303,15 +303,16 @@ def test_damage_is_refused_with_its_place(refusal, text, words):
     assert words in refusal(text)
 
 
-@pytest.mark.parametrize("hidden", [range(8)], ids=str)
+@pytest.mark.parametrize("hidden", [range(8), range(20, 28), range(35, 40)], ids=str)
 def test_a_marker_that_is_hidden_as_zeros_is_missed(save, smooth, hidden):
     def row(n):
         return f"{n / 100}," + ("0,0,0" if n in hidden else f"{500 + n},200,50") + ",1,2,3,0,0,0"
 
     header = "t,heel_x,heel_y,heel_z,toe_x,toe_y,toe_z,lost_x,lost_y,lost_z\n"
-    table = smooth(save(lines(header, row, range(40)))).table
+    result = smooth(save(lines(header, row, range(40))))
+    table = result.table
     heel = table[table.id == "heel"]
-    assert set(table.id) == {"heel", "toe"}
+    assert set(table.id) == {"heel", "toe"} and "are 0: lost" in result.err
     assert heel.detected.sum() == 40 - len(hidden) and heel.x.min() > 499
 
 

@@ -118,3 +118,25 @@ def test_two_receivers_share_the_first_ones_origin(save, smooth):
         for name, east in (("a", 0), ("b", 300))
     ]
     assert smooth(*paths).table.groupby("id").x.last().tolist() == pytest.approx([0, 300], abs=1e-3)
+
+
+def test_a_bags_fixes_come_back_in_degrees_unless_tf_moves_them(record, smooth):
+    pytest.importorskip("rosbags", reason="the bags extra is not installed")
+    from test.files.bags import TF, content
+
+    fixes = [
+        (
+            "/fix",
+            "sensor_msgs/msg/NavSatFix",
+            {"header": {"stamp": {"sec": 100 + row.time}}}
+            | {"status": {"status": -(row.time == 9)}}
+            | {"latitude": row.lat, "longitude": row.lon, "altitude": row.alt},
+        )
+        for row in walk(Origin(50, 8, 100)).itertuples()
+    ]
+    bag = record([("/tf_static", TF, content(TF, 0, 40.0, child="enu")), *fixes])
+    table = smooth(bag, "--topic", "/fix").table
+    assert table.latitude.to_numpy() == pytest.approx(walk(Origin(50, 8, 100)).lat, abs=1e-8)
+    assert table.detected.tolist() == [second != 9 for second in SECONDS]
+    moved = smooth(bag, "--topic", "/fix", "-p", "target_frame:=map").table
+    assert moved.x.to_numpy() == pytest.approx(40) and "latitude" not in moved

@@ -34,7 +34,7 @@ STEADY = {
         "Run 3\n\n,t,note,x,y\n",
         lambda n: f',{n},"a, ""b""\nc", {n},2' + "\n\n# rest, now\npaused" * (n == 5),
     )
-    + "Total,,,1,2\n",
+    + "\nTotal,,,1,2\n",
     "by target": lines("t,id,x,y\n", lambda n: f"{9 - n % 10},{n // 10},{n},2", FRAMES),
 }
 

@@ -46,6 +46,8 @@ def describe(parts: list[Detections], columns: list[Column]) -> list[str]:
         else f"position: {titles(position)}"
         + (f", and likewise for {len(bodies) - 1} more" if len(bodies) > 1 else "")
     )
+    if position[0].role in ("latitude", "longitude") and not body.is_fix:
+        notes[-1] += ", in degrees as they are; for metres, leave out --position"
     if part.id and "ids" in part.columns:
         notes.append(f"id: {titles([part.id])}")
         if len(pd.unique(part.columns["ids"])) == len(part.seen) > 10:

@@ -85,7 +85,7 @@ def _without_footer(text: str, notes: list[str]) -> str:
     # A track may be called "mean", but then the name is on other rows too.
     if footer and (footer[1] == "```" or f"\n{footer[0]}" not in rest):
         notes.append(f"left out the last line, {last[:40]!r}")
-        return rest
+        return rest.rstrip("\n ")
     return text
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from augtrack_ros.config import TrackerConfig
 from augtrack_ros.errors import InputError
-from augtrack_ros.files.source import Progress, ReadOptions, Source
+from augtrack_ros.files.source import Progress, ReadOptions, Source, listing
 from augtrack_ros.files.tables import grids, headerless
 from augtrack_ros.files.tables.account import describe, describe_gaps, describe_rate, describe_sheet
 from augtrack_ros.files.tables.delimited import Delimited
@@ -54,6 +54,8 @@ def read_table(
     with progress(sheet.length) as advance:
         values = Values(sheet, bodies, options, advance, notes)
         parts = [read_detections(body, values, rate) for body in bodies]
+    if zeros := [part.body.name for part in parts if part.hidden.any() and not part.seen.any()]:
+        notes.append(f"left out as never seen, since all their positions are 0: {listing(zeros)}")
     parts = _with_positions(parts, sheet.place(0))
     origin = None
     if parts[0].body.is_fix:
