@@ -51,10 +51,12 @@ def test_rounded_dates_of_a_lone_target_and_of_noisy_tags_at_rest_are_spread(rea
     ("header", "row"),
     [
         ("t,x,y\n", lambda n: f"{n},{n},0\n{n},{n},9\n{n},{n},18"),
+        ("t,x,y\n", lambda n: f"{n},{2 * n},0\n{n},{2 * n},1"),
+        ("t,x,y\n", lambda n: f"{n / 10},{2 * n},0\n{n / 10},{2 * n + 1},0"),
         ("t,id,x,y\n", lambda n: f"{n},person,{n / 9},1\n{n},person,{n / 9},9"),
         ("t,id,x,y\n", lambda n: f"{n},7,{n},1\n{n},7,{n + 0.01},1"),
     ],
-    ids=["no ids", "a class for an id", "seen twice"],
+    ids=["no ids", "abreast", "in file", "a class for an id", "seen twice"],
 )
 def test_rows_that_are_truly_of_one_time_stay_so(read, header, row):
     assert len(read(lines(header, row)).recording) == len(FRAMES)

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from augtrack_ros.files.tables.body import Body
 from augtrack_ros.files.tables.cells import is_value, read_classes, read_ids
 from augtrack_ros.files.tables.geometry import read_geometry
-from augtrack_ros.files.tables.layout import Body
 from augtrack_ros.files.tables.names import Column
 from augtrack_ros.files.tables.repairs import not_yet_seen, spread_stamps
 from augtrack_ros.files.tables.times import NO_TIME, Times

@@ -3,7 +3,7 @@
 import numpy as np
 
 from augtrack_ros.errors import InputError
-from augtrack_ros.files.tables.layout import Body
+from augtrack_ros.files.tables.body import Body
 from augtrack_ros.files.tables.names import Column, titles
 from augtrack_ros.files.tables.values import Values
 from augtrack_ros.geodesy import are_fixes

@@ -2,12 +2,14 @@
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 from augtrack_ros.errors import InputError
 from augtrack_ros.files.source import ReadOptions, listing
+from augtrack_ros.files.tables.body import Body, first, vectors_of
 from augtrack_ros.files.tables.headerless import KITTI_TURN
 from augtrack_ros.files.tables.names import ID_ROLES, TIME_UNITS, Column, titles
+from augtrack_ros.files.tables.positions import check_one_topic, find_positions, why_no_positions
 
 ROW_NUMBER = Column(-1, "row", role="frame")
 
@@ -16,42 +18,6 @@ _NOT_TARGETS = re.compile(
     r"cam|camera|sensor|anchor|scene|seq|sequence|video|file|run|trial|session|lane|spot|row"
     r"|det|detection|parent|msg|message|header|type|zone|map|n|num|total"
 )
-_ARRAYS = {"poses", "points", "markers", "transforms", "detections", "objects"}
-_POSITION_WORDS = {"p", "pos", "position", "pose", "point", "translation"}
-
-
-@dataclass
-class Body:
-    """The columns that give one detection a row."""
-
-    name: str  # "" unless the header names it
-    position: list[Column]  # for a box, its corner
-    far_corner: list[Column] = field(default_factory=list)
-    size: list[Column] = field(default_factory=list)
-    is_box: bool = False
-    is_fix: bool = False  # whether the position is a latitude, a longitude and perhaps a height
-    is_kitti: bool = False  # a box that stands on its position, with y down, and turns about y
-    quaternion: list[Column] = field(default_factory=list)
-    angles: list[Column] = field(default_factory=list)  # yaw, or roll, pitch and yaw
-    noise: list[Column] = field(default_factory=list)  # a variance or a deviation for each axis
-    times: list[list[Column]] = field(default_factory=list)  # best first; some take two columns
-    ids: list[Column] = field(default_factory=list)  # best first
-    id_is_given: bool = False
-    kind: Column | None = None
-    status: Column | None = None  # of a fix
-    score: Column | None = None
-    coordinates: Column | None = None  # ROS's frame_id
-
-    @property
-    def numbers(self) -> list[Column]:
-        score = [self.score] if self.score else []
-        box = self.position + self.far_corner + self.size
-        return box + self.quaternion + self.angles + self.noise + score
-
-    @property
-    def columns(self) -> list[Column]:
-        texts = [column for column in (self.kind, self.status, self.coordinates) if column]
-        return self.numbers + self.ids + texts + [column for time in self.times for column in time]
 
 
 def find_bodies(columns: list[Column], options: ReadOptions, header: str) -> list[Body]:
@@ -59,12 +25,11 @@ def find_bodies(columns: list[Column], options: ReadOptions, header: str) -> lis
     if options.position:
         bodies = [Body("", [_named(columns, name, "--position") for name in options.position])]
     else:
-        offered = _of_topic(columns, options.topic) if options.topic else columns
-        bodies = _boxes(offered) or _points(offered) or _fixes(offered)
+        bodies = find_positions(columns, options.topic)
     if not bodies:
-        raise InputError(_why_no_positions(columns, header))
+        raise InputError(why_no_positions(columns, header))
     if columns[0].title == "__time":
-        _check_one_topic(bodies)
+        check_one_topic(bodies)
     by_owner = defaultdict(list)
     for column in columns:
         by_owner[column.owner].append(column)
@@ -83,17 +48,6 @@ def find_bodies(columns: list[Column], options: ReadOptions, header: str) -> lis
     return bodies
 
 
-def _of_topic(columns: list[Column], topic: str) -> list[Column]:
-    prefix = topic.strip("/") + "/"
-    found = [column for column in columns if column.title.lstrip("/").startswith(prefix)]
-    if not _vectors(found, "place", "unknown") and not _fixes(found):
-        known = [vector[0] for vector in _vectors(columns, "place", "unknown")]
-        raise InputError(
-            f"--topic {topic} has no x and y; the positions: {titles(known) or 'none'}"
-        )
-    return found
-
-
 def _named(columns: list[Column], name: str, option: str) -> Column:
     """The column that an option gives by name or by number."""
     for same in (str, str.lower):
@@ -109,106 +63,6 @@ def _named(columns: list[Column], name: str, option: str) -> Column:
     return numbered[0]
 
 
-def _first(columns: list[Column], *roles: str) -> list[Column]:
-    """A column for each role, or none unless all are there."""
-    found = [next((c for c in columns if c.role == role), None) for role in roles]
-    return [column for column in found if column] if all(found) else []
-
-
-def _vectors(columns: list[Column], *kinds: str) -> list[list[Column]]:
-    """The sets of axes of these kinds, each as x, y, and z and w where it has them."""
-    axes = defaultdict(list)
-    for column in columns:
-        if column.vector in kinds:
-            axes[column.group, column.stem].append(column)
-    vectors = []
-    for found in axes.values():
-        if len({column.role for column in found}) < len(found) and "place" in kinds:
-            raise InputError(f"{titles(found)} could each be the position; use --position")
-        vectors.append(_first(found, *"xyzw") or _first(found, *"xyz") or _first(found, *"xy"))
-    return [vector for vector in vectors if vector]
-
-
-def _boxes(columns: list[Column]) -> list[Body]:
-    if box := _first(columns, "left", "top", "width", "height"):
-        return [Body("", box[:2], size=box[2:], is_box=True)]
-    vectors = _vectors(columns, "place", "unknown")
-    ends = {vector[0].owner: vector for vector in vectors}
-    if () in ends:
-        return []
-    # x1,y1,x2,y2 are two objects, unless the table has the other columns of a detector.
-    detector = any(c.role in (*ID_ROLES, "class", "score") and not c.owner for c in columns)
-    for near, far in [("min", "max")] + [("1", "2")] * (detector and len(vectors) == 2):
-        if (near,) in ends and (far,) in ends and len(ends[near,]) == len(ends[far,]):
-            return [Body("", ends[near,], far_corner=ends[far,], is_box=True)]
-    return []
-
-
-def _points(columns: list[Column]) -> list[Body]:
-    places, unknown = _vectors(columns, "place"), _vectors(columns, "unknown")
-    plain = [vector for vector in places if not vector[0].stem]
-    # Beside a column called a position, the others are something else; beside "center", not so.
-    called_so = any(_POSITION_WORDS & set(vector[0].stem) for vector in places)
-    owned = all(vector[0].owner for vector in places)
-    vectors = plain or (places + unknown if owned and not called_so else places)
-    owners = {vector[0].owner for vector in vectors}
-    if len(owners) < len(vectors):
-        choices = " or ".join(",".join(c.title for c in vector) for vector in vectors[:4])
-        raise InputError(f"the position could be {choices}; choose with --position")
-    return [Body(_name(vector, several=len(vectors) > 1), vector) for vector in vectors]
-
-
-def _fixes(columns: list[Column]) -> list[Body]:
-    owners = dict.fromkeys(column.owner for column in columns if column.role == "latitude")
-    bodies = []
-    for owner in [()] if () in owners else owners:
-        own = [column for column in columns if column.owner == owner]
-        if pair := _first(own, "latitude", "longitude"):
-            own += [c for c in columns if c.role == "altitude" and len(owners) == 1]
-            height = _first(own, "altitude") or _first(own, "height")
-            name = "/".join(owner) * (len(owners) > 1 and owner != ())
-            bodies.append(Body(name, pair + height, is_fix=True))
-    return bodies
-
-
-def _name(position: list[Column], several: bool) -> str:
-    """The object's name as the header spells it: "left_ear" for left_ear_x and left_ear_y."""
-    x, y = position[:2]
-    if x.group or not several or _is_slot(x):
-        return x.group
-    place = next((i for i, (a, b) in enumerate(zip(x.title, y.title, strict=False)) if a != b), 0)
-    name = x.title[:place] + re.sub(r"\s*[(\[].*", "", x.title[place + 1 :])
-    return name.strip(" _./:-{}") or " ".join(x.owner)
-
-
-def _is_slot(column: Column) -> bool:
-    """Whether this is an element of a ROS array, whose place in the array is no identity."""
-    pairs = zip(column.stem, column.stem[1:], strict=False)
-    return any(word in _ARRAYS and number.isdigit() for word, number in pairs)
-
-
-def _check_one_topic(bodies: list[Body]) -> None:
-    """Each of PlotJuggler's topics has its own stamps, and perhaps its own coordinates."""
-    arrays = (re.split(r"[.\[]\d", body.position[0].title)[0] for body in bodies if not body.name)
-    names = [body.name for body in bodies if body.name] + sorted(set(arrays))
-    if len(names) > 1:
-        raise InputError(f"there are several positions; choose with --topic: {listing(names)}")
-
-
-def _why_no_positions(columns: list[Column], header: str) -> str:
-    if not any(column.title for column in columns):
-        return (
-            f"{header} has {len(columns)} columns with no header, in no format that is known; "
-            "name them with --columns, as in --columns t,id,x,y"
-        )
-    others = [vector[0] for vector in _vectors(columns, "other")]
-    found = f"{titles(others)} and the like are other quantities" if others else ""
-    return (
-        f"{header} has no position columns x and y "
-        f"({found or 'it has ' + titles(columns)}); name them with --position X,Y[,Z]"
-    )
-
-
 def _first_times(columns: list[Column]) -> list[Column]:
     """The times at the table's left edge, which serve objects that have none of their own."""
     return [column for column in columns[:2] if column.role in ("time", "frame")]
@@ -221,7 +75,7 @@ def _find_times(own: list[Column], rest: list[Column]) -> list[list[Column]]:
         whole, part = ([c for c in found if TIME_UNITS.get(c.unit) == unit] for unit in ("s", "ns"))
         if whole and part and whole[0].stem == part[0].stem:
             times.append([whole[0], part[0]])
-        if role == "time" and found and (date := _first(own, "date")):
+        if role == "time" and found and (date := first(own, "date")):
             times.append([*date, found[0]])
         times += [[column] for column in found]
     if times:
@@ -230,7 +84,7 @@ def _find_times(own: list[Column], rest: list[Column]) -> list[list[Column]]:
     found = [column for column in found if not _is_coordinates(column)]
     if len(found) > 1 and not found[0].group:
         raise InputError(f"the time could be {titles(found)}; choose with --time")
-    found = found or _first(rest + own, "picture")
+    found = found or first(rest + own, "picture")
     if not found:
         raise InputError(
             "no column is named as a time or a frame number; name it with --time, "
@@ -249,29 +103,29 @@ def _find_ids(own: list[Column], rest: list[Column]) -> list[Column]:
     far = [column for column in far if not any(map(_NOT_TARGETS.fullmatch, column.stem))]
     if near and (near[0].role not in ("name", "label") or not far):
         # A bare "track" may be a heading, as it is for aircraft.
-        return sorted(near, key=lambda c: c.title.lower() == "track" and bool(_first(own, "id")))
+        return sorted(near, key=lambda c: c.title.lower() == "track" and bool(first(own, "id")))
     if len(far) > 1:
         raise InputError(f"the id could be {titles(far)}; choose with --id, or use --id none")
     return far
 
 
 def _add_details(body: Body, own: list[Column]) -> None:
-    quaternions = [vector for vector in _vectors(own, "rotation") if len(vector) == 4]
-    if turn := _first(own, KITTI_TURN):
+    quaternions = [vector for vector in vectors_of(own, "rotation") if len(vector) == 4]
+    if turn := first(own, KITTI_TURN):
         body.angles, body.is_kitti = turn, len(body.position) == 3
     elif quaternions:
         body.quaternion = quaternions[0]
     else:
-        body.angles = _first(own, "roll", "pitch", "yaw") or _first(own, "yaw")
+        body.angles = first(own, "roll", "pitch", "yaw") or first(own, "yaw")
     if not body.is_box and not body.is_fix:
-        sizes = [*_vectors(own, "size"), _first(own, "width", "height")]
+        sizes = [*vectors_of(own, "size"), first(own, "width", "height")]
         body.size = next((size for size in sizes if len(size) == len(body.position)), [])
     body.noise = _find_noise(own, len(body.position))
-    body.score = next(iter(_first(own, "score")), None)
+    body.score = next(iter(first(own, "score")), None)
     kinds = [column for column in own if column.role == "class"]
     body.kind = min(kinds, key=lambda c: not c.title.lower().endswith("name"), default=None)
     if body.is_fix:
-        body.status = next(iter(_first(own, "status")), None)
+        body.status = next(iter(first(own, "status")), None)
         body.noise = body.noise or _find_accuracy(own)
     else:  # the frame of a fix is only its antenna's
         body.coordinates = next(filter(_is_coordinates, own), None)
@@ -279,7 +133,7 @@ def _add_details(body: Body, own: list[Column]) -> None:
 
 def _find_noise(own: list[Column], axes: int) -> list[Column]:
     """Columns such as var_x or std_x, or the diagonal of a message's covariance."""
-    for vector in _vectors(own, "variance") + _vectors(own, "deviation"):
+    for vector in vectors_of(own, "variance") + vectors_of(own, "deviation"):
         return vector[:axes]
     matrix = [column for column in own if column.role == "covariance"]
     # PlotJuggler gives only the upper triangle.
@@ -289,8 +143,8 @@ def _find_noise(own: list[Column], axes: int) -> list[Column]:
 
 def _find_accuracy(own: list[Column]) -> list[Column]:
     """What a phone says of its fixes. The tracker learns what multiple of the noise that is."""
-    level = _first(own, "accuracy")
-    columns = level * 2 + _first(own, "vertical accuracy") * len(level)
+    level = first(own, "accuracy")
+    columns = level * 2 + first(own, "vertical accuracy") * len(level)
     return [replace(column, vector="deviation") for column in columns]
 
 

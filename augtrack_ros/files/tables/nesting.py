@@ -2,14 +2,22 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
 
 from augtrack_ros.files.tables.cells import numbers_within
 from augtrack_ros.files.tables.names import Column, read_name
 from augtrack_ros.files.tables.sheet import Row
 
 _PARENTS = {"position", "translation", "point"}
-_IN_HEADER = {"secs": "header.stamp", "nsecs": "header.stamp", "frame_id": "header"}
+_RECORDED = "rosbagtimestamp"
+_PATHS = {
+    _RECORDED: "time (ns)",
+    "secs": "header.stamp.secs",
+    "nsecs": "header.stamp.nsecs",
+    "frame_id": "header.frame_id",
+}
 _MAX_PARTS = 36
 
 
@@ -18,36 +26,33 @@ def with_parents(columns: list[Column], sample: list[Row]) -> list[Column]:
 
     That is how the scripts called bag_to_csv and the like flatten a printed ROS 1 message.
     """
-    titles = [column.title.lower() for column in columns]
-    empty = [not any(row[c.index : c.index + 1] != [""] for row in sample) for c in columns]
-    heads = zip(titles, empty, titles[1:], strict=False)
-    if titles[0] != "rosbagtimestamp" and not any(
-        t in _PARENTS and e and n == "x" for t, e, n in heads
+    titles = [
+        title + ":" * all(row[index : index + 1] == [""] for row in sample)
+        for index, title in enumerate(column.title.lower() for column in columns)
+    ]
+    if titles[0] != _RECORDED and not any(
+        (f"{parent}:", "x") in pairwise(titles) for parent in _PARENTS
     ):
         return columns
-    named, parent, counts = [], "", Counter[str]()
-    for column, is_empty in zip(columns, empty, strict=True):
-        path = column.title.lower()
-        if is_empty:
-            parent, path = path, ""
-        elif path == "rosbagtimestamp":
-            path = "time (ns)"
-        elif path in _IN_HEADER or path in ("x", "y", "z", "w"):
-            path = f"{_IN_HEADER.get(path, parent)}.{path}"
+    paths = list(_paths(titles))
+    totals, counts, named = Counter(paths), Counter[str](), []
+    is_array = any(totals[f"{parent}.x"] > 1 for parent in _PARENTS)
+    for column, path in zip(columns, paths, strict=True):
         counts[path] += 1
-        named.append((column, path, counts[path]))
-    # The fields that come again are those of the items of an array.
-    in_array = {path for path, count in counts.items() if count > 1 and path}
-    is_array = any(path.removesuffix(".x") in _PARENTS for path in in_array)
-    return [
-        replace(
-            read_name(
-                column.index, f"poses{count}.{path}" if is_array and path in in_array else path
-            ),
-            title=column.title,
-        )
-        for column, path, count in named
-    ]
+        item = f"poses{counts[path]}." if is_array and path and totals[path] > 1 else ""
+        named.append(replace(read_name(column.index, item + path), title=column.title))
+    return named
+
+
+def _paths(titles: list[str]) -> Iterator[str]:
+    """The titles of empty columns end in a colon. They get no name themselves."""
+    parent = ""
+    for title in titles:
+        if title.endswith(":"):
+            parent = title[:-1]
+            yield ""
+        else:
+            yield f"{parent}.{title}" if title in ("x", "y", "z", "w") else _PATHS.get(title, title)
 
 
 def with_parts(columns: list[Column], sample: list[Row]) -> list[Column]:

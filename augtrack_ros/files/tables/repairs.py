@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from augtrack_ros.tracking.frame import NANOSECONDS
+from augtrack_ros.tracking.frame import MAX_COORDINATE, NANOSECONDS
 
 _STEPS = 5  # after the zeros, which show how fast the target moves
 _LEAP = 5  # times the fastest of those, which no motion explains
 _SAMPLE = 5000  # rows that show whether times were rounded
 _ROWS_A_STAMP = 1.5
 _UNEVEN = 2.5  # the ratio of steps within a stamp and between stamps that tells against rounding
-_PARTS = 1000  # of a rounded time's step, which keeps the new times short
+_PARTS = 100_000  # of a rounded time's step, which keeps the new times short
 
 
 def not_yet_seen(stamps: np.ndarray, series: np.ndarray, positions: np.ndarray) -> np.ndarray:
@@ -43,7 +43,7 @@ def spread_stamps(
     sample = slice(_SAMPLE)
     if not _were_rounded(stamps[sample], series[sample], positions[sample], has_ids):
         return None
-    step = int(np.median(np.diff(np.unique(stamps))))
+    step = int(np.diff(np.unique(stamps)).min())
     rows = pd.DataFrame({"series": series, "stamp": stamps})
     alike = rows.groupby(["series", "stamp"]).stamp
     rank, count = alike.cumcount(), alike.transform("size")
@@ -54,8 +54,7 @@ def spread_stamps(
     )
     full = count.where(~(first | last), np.maximum(count, usual))
     share = (rank + (full - count) * first) / full
-    parts = _PARTS if count.max() < _PARTS // 10 else step
-    return stamps + (np.floor(share.to_numpy() * parts + 1e-6) * step / parts).astype(np.int64)
+    return stamps + np.rint(share.to_numpy() * _PARTS).astype(np.int64) * (step // _PARTS)
 
 
 def _were_rounded(
@@ -66,17 +65,26 @@ def _were_rounded(
     stamps, series, positions = stamps[order], series[order], positions[order]
     same = np.diff(series) == 0
     within, between = same & (np.diff(stamps) == 0), same & (np.diff(stamps) > 0)
-    if not between.any() or len(stamps) < _ROWS_A_STAMP * (np.count_nonzero(~within) + 1):
+    if between.sum() < 2 or len(stamps) < _ROWS_A_STAMP * (np.count_nonzero(~within) + 1):
         return False
-    with np.errstate(over="ignore", invalid="ignore"):
-        steps = np.linalg.norm(np.diff(positions, axis=0), axis=1)
-        firsts = np.append(0, np.flatnonzero(~within) + 1)
-        strides = np.linalg.norm(np.diff(positions[firsts], axis=0), axis=1)
-    inner, outer = np.median(steps[within]), np.median(steps[between])
-    stride = np.median(strides[np.diff(series[firsts]) == 0])
-    if max(inner, outer) > _UNEVEN * min(inner, outer):
+    firsts = np.append(0, np.flatnonzero(~within) + 1)  # of the rows of each target and time
+    if np.abs(positions).max() > MAX_COORDINATE:
         return False
-    if stride > _ROWS_A_STAMP * inner:
-        return bool(np.count_nonzero(between) > 1)
-    # Targets at rest show no path, so it takes ids and whole seconds to be sure.
-    return has_ids and not np.any(stamps % NANOSECONDS) and 2 * stride >= inner
+    steps, strides = np.diff(positions, axis=0), np.diff(positions[firsts], axis=0)
+    lengths = np.linalg.norm(steps, axis=1)
+    inner, outer = np.median(lengths[within]), np.median(lengths[between])
+    stride = np.median(np.linalg.norm(strides, axis=1)[np.diff(series[firsts]) == 0])
+    in_seconds = not np.any(stamps % NANOSECONDS)
+    if not _are_alike(inner, outer) or 2 * stride < inner:
+        return False
+    if has_ids and in_seconds:  # which is enough for targets at rest, that show no path
+        return True
+    # Along a path every step leads onward, while those between targets that go abreast do not.
+    own_stride = np.append(strides, strides[-1:], axis=0)[np.cumsum(~within) - ~within]
+    onward = np.sum(steps * own_stride, axis=1)
+    inner, outer = np.median(onward[within]), np.median(onward[between])
+    return (has_ids or in_seconds) and inner > 0 and _are_alike(inner, outer)
+
+
+def _are_alike(one: float, other: float) -> bool:
+    return max(one, other) <= _UNEVEN * min(one, other)

@@ -7,6 +7,7 @@ import numpy as np
 
 from augtrack_ros.errors import InputError
 from augtrack_ros.files.source import ReadOptions
+from augtrack_ros.files.tables.body import Body
 from augtrack_ros.files.tables.cells import (
     CellError,
     find_decimal_mark,
@@ -17,7 +18,7 @@ from augtrack_ros.files.tables.cells import (
     plain_numbers,
 )
 from augtrack_ros.files.tables.delimited import Delimited
-from augtrack_ros.files.tables.layout import ROW_NUMBER, Body
+from augtrack_ros.files.tables.layout import ROW_NUMBER
 from augtrack_ros.files.tables.names import TIME_UNITS, Column
 from augtrack_ros.files.tables.sheet import Sheet
 from augtrack_ros.files.tables.times import (
