@@ -1,22 +1,24 @@
 """What the tracker has to tell its user: the design that tracks are nearest to, and misfits."""
 
+import heapq
+import math
 from collections import Counter
 from dataclasses import dataclass
 
-import numpy as np
-
 from augtrack_ros.config import TrackerConfig
-from augtrack_ros.tracking.filters.smoother import Smoother
+from augtrack_ros.tracking.fading import Fading
+from augtrack_ros.tracking.filters.misfit import Misfit
+from augtrack_ros.tracking.filters.rungs import DESIGNS
 from augtrack_ros.tracking.frame import NANOSECONDS
+from augtrack_ros.tracking.track import Track
 
-FRAMES_BETWEEN_LOOKS = 64
-_SECONDS_BETWEEN_LOOKS = 2.0  # each change is an event for every listener to the parameters
-_SAMPLE = 256  # tracks
+FRAMES_BETWEEN_LOOKS = 16
+_SECONDS_BETWEEN_VOTES = 2.0  # each change is an event for every listener to the parameters
 # Deviations of the white noise. A detector's errors are alike from frame to frame, so a design
 # that does fit lies up to two or three of them from the detections.
 _MISFIT = 4.0
 _RESTLESS = 0.05  # restarts a detection
-_RECENT_DETECTIONS = 500
+_RECENT_LOOKS = 20
 
 
 @dataclass(frozen=True)
@@ -26,56 +28,54 @@ class SensorStatus:
     noise: float | None  # the deviation on an axis
 
 
-class NearestDesign:
-    """Shows a design only once it has led twice in a row."""
+class Advice:
+    """Looks at the tracks now and then."""
 
-    def __init__(self) -> None:
-        self._looked: int | None = None
+    def __init__(self, restarts: int) -> None:
+        self._looks, self._counted = 0, restarts
+        self._restarts, self._detections = Fading(_RECENT_LOOKS), Fading(_RECENT_LOOKS)
+        self._misfit, self._deviations = Misfit(), 0.0
+        self._voted: int | None = None
         self._leader: tuple[int, float] | None = None
 
-    def shown_in(
-        self, config: TrackerConfig, smoother: Smoother, slots: np.ndarray, stamp: int
+    def look(self, tracks: list[Track], lag: int, restarts: int, detections: int) -> None:
+        """`restarts` is the total so far, and `detections` the count since the last look."""
+        self._looks += 1
+        self._restarts.add(restarts - self._counted, self._looks)
+        self._detections.add(detections, self._looks)
+        self._counted = restarts
+        ratios = self._misfit.measure(tracks, lag)
+        worst = heapq.nlargest(len(ratios) // 4 + 1, ratios)
+        self._deviations = math.sqrt(worst[-1]) if worst else 0.0
+
+    def nearest_design(
+        self, config: TrackerConfig, tracks: list[Track], stamp: int
     ) -> TrackerConfig:
-        if self._looked and abs(stamp - self._looked) < _SECONDS_BETWEEN_LOOKS * NANOSECONDS:
+        """The settings with the design that most tracks are nearest to, once it has led twice."""
+        if self._voted and abs(stamp - self._voted) < _SECONDS_BETWEEN_VOTES * NANOSECONDS:
             return config
-        self._looked = stamp
-        votes = Counter(smoother.nearest_designs(slots[:: len(slots) // _SAMPLE + 1]))
+        self._voted = stamp
+        votes = Counter(self._misfit.nearest_rungs(tracks))
         if not votes:
             return config
-        before, self._leader = self._leader, votes.most_common(1)[0][0]
+        before, self._leader = self._leader, DESIGNS[max(sorted(votes), key=votes.__getitem__)]
         order, pole = self._leader[0], round(self._leader[1], 2)  # on a step of the slider
         if before != self._leader or (order, pole) == (config.target_order, config.pole):
             return config
         return config.updated({"target_order": order, "pole": pole, "auto_tune": True})
 
-
-class Restarts:
-    """The recent share of detections at which a track had to start again."""
-
-    def __init__(self, counted: int) -> None:
-        self._restarts = self._detections = 0.0
-        self._counted = counted
-
-    def note(self, total: int, detections: int) -> None:
-        kept = _RECENT_DETECTIONS / (_RECENT_DETECTIONS + detections)
-        self._restarts = kept * self._restarts + total - self._counted
-        self._detections = kept * self._detections + detections
-        self._counted = total
-
-    @property
-    def warning(self) -> str:
-        if self._restarts <= _RESTLESS * max(self._detections, FRAMES_BETWEEN_LOOKS):
-            return ""
-        return (
-            "tracks keep jumping and starting again: if the detector gives one id to different "
-            "targets, set association to nearest; if they really move so, raise outlier_gate"
-        )
-
-
-def misfit_warning(smoother: Smoother, lag: int) -> str:
-    if (misfit := smoother.leash.misfit()) < _MISFIT:
-        return ""
-    return (
-        f"the design does not fit the motion: tracks lie {misfit:.0f} times the noise from their "
-        f"detections; set auto_tune to true, or lower the pole{' or the lag' if lag > 2 else ''}"
-    )
+    def warnings(self, lag: int) -> list[str]:
+        found = []
+        if self._deviations >= _MISFIT:
+            found.append(
+                f"the design does not fit the motion: tracks lie {self._deviations:.0f} times the "
+                "noise from their detections; set auto_tune to true, or lower the pole"
+                + (" or the lag" if lag > 2 else "")
+            )
+        detections = max(self._detections.level(self._looks), FRAMES_BETWEEN_LOOKS / 4)
+        if self._restarts.level(self._looks) > _RESTLESS * detections:
+            found.append(
+                "tracks keep jumping and starting again: if the detector gives one id to different "
+                "targets, set association to nearest; if they really move so, raise outlier_gate"
+            )
+        return found

@@ -2,8 +2,24 @@ cimport cython
 from libc cimport math
 
 from augtrack_ros.tracking.detection cimport Detection, Detections
+from augtrack_ros.tracking.filters.channels cimport Channels
+from augtrack_ros.tracking.filters.estimate cimport Estimate
+from augtrack_ros.tracking.filters.smoothing cimport Smoothing
+from augtrack_ros.tracking.output.readout cimport Readout
+from augtrack_ros.tracking.track cimport Track
 
 cdef double _LARGEST
+cdef object _empty, _INTEGER
+
+@cython.locals(
+    motion=cython.double[:, :, ::1], spin=cython.double[:, :, ::1], numbers=cython.longlong[:, ::1],
+    quaternions=cython.double[:, ::1], sizes=cython.double[:, ::1], track=Track, channels=Channels,
+    row=Py_ssize_t, side=Py_ssize_t, stamp=object,
+)
+cpdef make_tracks(list shown, Readout readout, Smoothing smoothing)
+
+@cython.locals(axis=Py_ssize_t)
+cdef inline void _write(Estimate estimate, double[:, :, ::1] block, Py_ssize_t row)
 
 @cython.locals(detection=Detection, row=Py_ssize_t)
 cpdef Py_ssize_t read_frame(frame, Detections detections) except -1

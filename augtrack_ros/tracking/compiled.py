@@ -1,11 +1,7 @@
 """What the rest of the package needs to know of the compiled modules."""
 
-import copyreg
 import logging
 from functools import cache
-from typing import Any
-
-import numpy as np
 
 from augtrack_ros.extensions import runs_compiled
 
@@ -17,17 +13,7 @@ UNCOMPILED_NOTICE = (
 
 
 @cache
-def prepare() -> None:
-    """Call it once the stages are imported. It says so, once, if they are not compiled."""
+def warn_if_slow() -> None:
+    """Says so, once, if the engine is not compiled."""
     if not COMPILED:
         logging.getLogger("augtrack_ros").warning(UNCOMPILED_NOTICE)
-    # Cython copies and pickles a stage but for its views of arrays, whose class each module has
-    # a private copy of.
-    for base in object.__subclasses__():
-        if base.__name__ == "memoryview" and base.__module__.startswith("augtrack_ros"):
-            for view in base.__subclasses__():
-                copyreg.pickle(view, _as_array)
-
-
-def _as_array(view: Any) -> tuple:
-    return np.asarray, (view.base,)

@@ -11,6 +11,7 @@ CAUSES = {
     "bad_orientation": "a quaternion that is zero or not finite was ignored",
     "unnormalised_orientation": "a quaternion was scaled to unit length",
     "flipped_orientation": "a box that was half or a quarter of a turn off was turned back",
+    "bad_pose": "a frame was dropped, as its sensor's pose is not finite or has a zero quaternion",
     "bad_size": "a box size that is negative or not finite was ignored",
     "low_score": "a detection that scored below min_score was ignored",
     "other_class": "a detection of a class that is not tracked was ignored",
@@ -31,6 +32,7 @@ CAUSES = {
     "long_id": f"a detection with an id of over {MAX_ID_LENGTH} characters was dropped",
     "too_many_detections": f"a frame of over {MAX_DETECTIONS} detections was dropped",
     "too_many_tracks": "a detection that would start a track past max_tracks was dropped",
+    "out_of_memory": "a frame was dropped for lack of memory; lower lag, or max_tracks",
     "crowded": "a crowd too dense for optimal assignment was matched nearest first",
 }
 

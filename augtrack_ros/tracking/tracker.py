@@ -1,5 +1,6 @@
 """The Tracker: frames in, tracks out."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,17 +10,27 @@ import numpy as np
 
 from augtrack_ros.config import TrackerConfig
 from augtrack_ros.design.observer import Design
-from augtrack_ros.tracking import advice, compiled
-from augtrack_ros.tracking.association import Association
+from augtrack_ros.errors import InputError
+from augtrack_ros.tracking import compiled
+from augtrack_ros.tracking.advice import FRAMES_BETWEEN_LOOKS, Advice, SensorStatus
+from augtrack_ros.tracking.arrays import nothing_due, read_frame
+from augtrack_ros.tracking.association.stage import Association
 from augtrack_ros.tracking.coordinates import Coordinates
+from augtrack_ros.tracking.detection import Detections
 from augtrack_ros.tracking.faults import Faults
-from augtrack_ros.tracking.filters.channels import Channels
 from augtrack_ros.tracking.filters.plan import check_designs, designs_in_use, make_plan
-from augtrack_ros.tracking.frame import MAX_DETECTIONS, NANOSECONDS, Frame, Tracks
+from augtrack_ros.tracking.filters.smoothing import Smoothing
+from augtrack_ros.tracking.frame import MAX_DETECTIONS, MAX_STAMP, NANOSECONDS, Frame, Tracks
 from augtrack_ros.tracking.frames.placeholders import Placeholders
 from augtrack_ros.tracking.output.lag import Lag
-from augtrack_ros.tracking.output.readout import Readout, nothing_due
-from augtrack_ros.tracking.screening import checked, from_sensor, to_frame
+from augtrack_ros.tracking.screening import (
+    checked,
+    from_sensor,
+    is_pose,
+    to_frame,
+    to_pose,
+    to_stamp,
+)
 from augtrack_ros.tracking.timing.timeline import ASIDE, DROP, NEXT, RESTART, SAME, Order, Timeline
 
 _FIXED_FRAME = "map"  # where poses are given and target_frame is not
@@ -37,7 +48,7 @@ class Tracker:
     """
 
     def __init__(self, config: TrackerConfig | None = None) -> None:
-        compiled.prepare()
+        compiled.warn_if_slow()
         self._config = config or TrackerConfig()
         if self._config.sample_period:
             check_designs(self._config, self._config.sample_period, None)
@@ -55,6 +66,7 @@ class Tracker:
         sizes: Any = None,
         classes: Any = None,
         scores: Any = None,
+        variances: Any = None,
         frame_id: str = "",
         sensor: str = "",
         pose: Any = None,
@@ -63,44 +75,45 @@ class Tracker:
 
         `time` is in seconds. `positions` is (n, 2) or (n, 3), and a row that is not finite is a
         miss. `ids` are n integers or strings, or None. `orientations` is (n, 4) as x, y, z, w;
-        `sizes` is (n, 2) or (n, 3). `sensor` names one of several sensors, and `pose` is its
+        `sizes` is (n, 2) or (n, 3). `variances` is the noise that the detector states, for each
+        axis or each detection. `sensor` names one of several sensors, and `pose` is its
         x, y, z, qx, qy, qz, qw in the fixed frame. Arguments of the wrong shape raise ValueError
         and change nothing. Bad data never raises: it is dropped or repaired, and shows in `counts`.
         """
-        frame = to_frame(time, positions, ids, orientations, sizes, classes, scores, frame_id)
+        frame = to_frame(
+            time, positions, ids, orientations, sizes, classes, scores, frame_id, variances
+        )
         if sensor or pose is not None:
-            frame = from_sensor(frame, sensor, None, self._config)
-        jumps = self._config.outlier_gate > 0
-        if pose is None:
-            frame = self._placeholders.screened(frame, jumps)
-        else:
-            fixed_frame = self._config.target_frame or _FIXED_FRAME
-            frame = self._placeholders.transformed(
-                frame, np.ravel(pose).tolist(), fixed_frame, jumps
-            )
-        tracks = self._take(frame)
+            from_sensor(frame, sensor, self._config)
+        tracks = self._take(frame, None if pose is None else to_pose(pose))
         return self._nothing_due() if tracks is None else tracks
 
     def update_frame(self, frame: Frame) -> Tracks:
         """As `update`, for a frame that is stamped in nanoseconds."""
-        tracks = self._take(
-            self._placeholders.screened(checked(frame), self._config.outlier_gate > 0)
-        )
+        tracks = self._take(checked(frame), None)
         return self._nothing_due() if tracks is None else tracks
+
+    def at(self, time: float) -> Tracks:
+        """The live tracks at any time in seconds, for a loop that runs between frames.
+
+        It changes nothing. After a track's newest detection it is predicted.
+        """
+        stamp = to_stamp(time)
+        if stamp == MAX_STAMP:
+            raise InputError(f"time must be within 146 years of zero, not {time!r}")
+        (tracks,) = self.predict(stamp)
+        tracks.time = float(time)
+        return tracks
 
     def predict(self, stamp: int, ahead: Sequence[float] = (0.0,)) -> list[Tracks]:
         """The tracks that live at `stamp`, in nanoseconds, at each of `ahead` seconds after it."""
-        slots = self._association.show(stamp, self._channels.plan.period)
-        source = Frame(stamp, np.zeros((0, self._channels.axes)), frame_id=self._place.frame_id)
-        reach = (max(self._config.lag, 0) + 1) * self._channels.plan.period
+        shown, axes = self._association.show(stamp), self._place.axes
+        source = Frame(stamp, np.zeros((0, axes)), frame_id=self._place.frame_id)
         predictions = []
         for seconds in ahead:
-            # The least step ahead keeps a prediction apart from the output of the same instant.
-            tracks = self._readout.estimate(
-                slots, stamp, self._timeline.skew, reach, seconds or 1e-12
-            )
-            tracks.detections, tracks.source = np.full(len(slots), -1), source
-            predictions.append(tracks)
+            then = stamp + round(seconds * NANOSECONDS)
+            predictions.append(self._lag.predict(shown, then, self._timeline.skew))
+            predictions[-1].source = source
         return predictions
 
     def flush(self) -> list[Tracks]:
@@ -112,17 +125,13 @@ class Tracker:
         """Drop all tracks, and forget the stream's time and period."""
         self._association.clear()
         self._timeline = Timeline(self._config, self._faults)
-        self._place = Coordinates()
-        self._placeholders = Placeholders()
-        self._nearest = advice.NearestDesign()
-        self._restarts = advice.Restarts(self.counts["track_restarted"])
-        self._frames_to_look, self._detections = advice.FRAMES_BETWEEN_LOOKS, 0
+        self._place, self._placeholders = Coordinates(), Placeholders()
+        self._advice = Advice(self.counts["track_restarted"])
+        self._frames_to_look, self._taken = FRAMES_BETWEEN_LOOKS, 0
+        self._detections = Detections()
         plan = make_plan(self._config, self._timeline.period or _STAND_IN_PERIOD)
-        self._channels = Channels(
-            2, self._association, plan, self._config.outlier_gate, self._faults
-        )
-        self._readout = Readout(self._association, self._channels)
-        self._lag = Lag(self._association, self._readout)
+        self._smoothing = Smoothing(2, plan, self._config.outlier_gate, self._faults)
+        self._lag = Lag(self._association, self._smoothing)
         self._can_undo = False
         self._replan()
 
@@ -172,22 +181,18 @@ class Tracker:
             "dropped; raise max_delay, or check that both stamp by one clock"
             for name in sorted(self._timeline.unheard)
         ]
-        misfit = advice.misfit_warning(self._channels.position, self._config.lag)
-        own = self._place.warning, misfit, self._restarts.warning
+        own = [self._place.warning, *self._advice.warnings(self._config.lag)]
         return [*filter(None, own), *late, *self._association.warnings]
 
     @property
-    def sensors(self) -> dict[str, advice.SensorStatus]:
+    def sensors(self) -> dict[str, SensorStatus]:
         """What is known of each sensor."""
-        noise = self._channels.position.noise.deviations(self._shown())
-        return {
-            name: advice.SensorStatus(
-                clock.frames,
-                clock.period or None,
-                None if noise is None else float(noise[clock.number]),
-            )
-            for name, clock in self._timeline.clocks.items()
-        }
+        status, position = {}, self._smoothing.position
+        for name, clock in self._timeline.clocks.items():
+            variance = position.sensors.variance(clock.number)
+            noise = None if variance is None else math.sqrt(variance / position.axes)
+            status[name] = SensorStatus(clock.frames, clock.period or None, noise)
+        return status
 
     def __len__(self) -> int:
         """The number of live tracks, confirmed or not."""
@@ -196,55 +201,71 @@ class Tracker:
     def __bool__(self) -> bool:
         return True
 
-    def _take(self, frame: Frame) -> Tracks | None:
-        """The first stage: put the frame in its place in time."""
-        timeline = self._timeline
+    def _keep_showing(self, serial: int | None) -> None:
+        """Let one track coast until it ends, whatever `coast_time` says."""
+        self._association.keep_showing(serial)
+
+    def _take(self, frame: Frame, pose: list[float] | None) -> Tracks | None:
+        """The first stages: put the frame in its place, in space and in time."""
+        timeline, has_gate = self._timeline, self._config.outlier_gate > 0
         if len(frame.positions) > MAX_DETECTIONS:
             self._faults.add("too_many_detections")
+            return None
+        if pose is None:
+            frame = self._placeholders.screened(frame, has_gate)
+        elif is_pose(pose):
+            fixed_frame = self._config.target_frame or _FIXED_FRAME
+            frame = self._placeholders.transformed(frame, pose, fixed_frame, has_gate)
+        else:
+            self._faults.add("bad_pose")
             return None
         if (stamped := timeline.stamped(frame)) is None:
             return None
         if timeline.leap and (stray := timeline.settle_leap(stamped.stamp)):
             self._lag.retract(stray.stamp, stray.instant)
-            self._channels.retract(stray.stamp)
+            self._smoothing.retract(self._association.tracks, stray.stamp)
             if self._can_undo:
                 self._association.undo()
         order = timeline.order(stamped)
-        if order is RESTART:
-            return self._restart(stamped)
-        return None if order is DROP else self._track(stamped, order)
+        try:
+            if order is RESTART:
+                return self._restart(stamped)
+            return None if order is DROP else self._track(stamped, order)
+        except MemoryError:
+            self._detections.resize(0)
+            self._smoothing.retract(self._association.tracks, stamped.stamp)
+            self._faults.add("out_of_memory")
+            return None
 
     def _track(self, frame: Frame, order: Order) -> Tracks | None:
-        """The other stages: associate, filter, read out."""
-        timeline, clock = self._timeline, self._timeline.clock
+        """The other stages: associate, filter, hold back, read out."""
+        timeline, association, lag = self._timeline, self._association, self._lag
+        clock, detections, stamp = timeline.clock, self._detections, frame.stamp
         if timeline.period != self._planned_period:
             self._replan()
         if order is NEXT:
-            self._lag.release_tracks(frame.stamp)
+            association.release(lag.oldest_unread(stamp) - 1)
         if not self._place.holds(frame):
             frame = self._from_elsewhere(frame, order)
         if timeline.leap:
-            self._association.mark()
+            association.mark()
             self._can_undo = True
 
-        slots = self._association.match(
-            frame, frame.stamp, clock.number, clock.period, clock.timeout
-        )
-        if count := len(frame.positions):
-            self._channels.absorb(frame, slots, timeline)
-        self._detections += count
+        if misses := read_frame(frame, detections):
+            self._faults.add("bad_position", misses)
+        association.match(detections, stamp, clock.number, clock.period, clock.timeout)
+        seen = self._smoothing.absorb(detections, stamp, timeline, lag.needed_from(stamp))
+        self._taken += len(seen)
 
         if order is SAME:
-            return self._lag.join(frame, slots, timeline.skew)
+            return lag.join(frame, seen, timeline.skew)
         if order is ASIDE:
-            self._faults.add(
-                "late_frame", clock.first_late is not None and (slots[:count] < 0).all()
-            )
+            self._faults.add("late_frame", clock.first_late is not None and not any(seen))
             return None
         self._frames_to_look -= 1
         if not self._frames_to_look:
-            self._look(frame.stamp)
-        return self._lag.push(frame, slots, timeline.skew, timeline.period > 0)
+            self._look(stamp)
+        return lag.push(frame, seen, timeline.skew, timeline.period > 0)
 
     def _restart(self, frame: Frame) -> Tracks | None:
         # The frame before this one was dropped as late, but it was the first of the new time.
@@ -276,28 +297,27 @@ class Tracker:
         self._lag.close()
         self._association.clear()
         self._can_undo = False
-        plan, width = self._channels.plan, self._config.outlier_gate
-        self._channels = Channels(self._place.axes, self._association, plan, width, self._faults)
-        self._readout.channels = self._channels
+        plan, width = self._smoothing.plan, self._config.outlier_gate
+        self._smoothing = self._lag.smoothing = Smoothing(
+            self._place.axes, plan, width, self._faults
+        )
 
     def _replan(self) -> None:
         self._planned_period = self._timeline.period
         plan = make_plan(self._config, self._planned_period or _STAND_IN_PERIOD)
         if plan.refusal and self._planned_period:
             self._faults.add("design_reduced", detail=plan.refusal)
-        self._channels.configure(plan, self._config.outlier_gate)
-        self._lag.configure(self._config.lag, any(recipe.adapts for recipe in plan.shared))
+        self._smoothing.configure(plan, self._config.outlier_gate)
+        self._lag.configure(self._config.lag, plan.period, any(own.adapts for own in plan.shared))
 
     def _look(self, stamp: int) -> None:
         """Now and then: see how the tracks are doing."""
-        self._restarts.note(self.counts["track_restarted"], self._detections)
-        self._frames_to_look, self._detections = advice.FRAMES_BETWEEN_LOOKS, 0
-        if self._config.auto_tune:
-            position = self._channels.position
-            self._config = self._nearest.shown_in(self._config, position, self._shown(), stamp)
-
-    def _shown(self) -> np.ndarray:
-        return self._association.show(self._timeline.newest or 0, self._channels.plan.period)
+        config, tracks = self._config, self._association.tracks
+        fixed = [] if self._smoothing.all_adapt else tracks
+        self._advice.look(fixed, config.lag, self.counts["track_restarted"], self._taken)
+        self._frames_to_look, self._taken = FRAMES_BETWEEN_LOOKS, 0
+        if config.auto_tune:
+            self._config = self._advice.nearest_design(config, tracks, stamp)
 
     def _nothing_due(self) -> Tracks:
-        return nothing_due((self._timeline.newest or 0) / NANOSECONDS, self._channels.axes)
+        return nothing_due((self._timeline.newest or 0) / NANOSECONDS, self._place.axes)

@@ -4,704 +4,332 @@ A track that is new, missed or unevenly stamped runs the Kalman filter of `recov
 settled again.
 """
 
-from math import cos, exp, floor, sin
-
-import cython
-import numpy as np
+import math
 
 from augtrack_ros.tracking.filters import verdicts
-from augtrack_ros.tracking.filters.handover import Handover
-from augtrack_ros.tracking.filters.history import History
+from augtrack_ros.tracking.filters.estimate import Estimate
 from augtrack_ros.tracking.filters.recovery import Recovery
-from augtrack_ros.tracking.filters.table import Table
-from augtrack_ros.tracking.timing.period import ROUNDING
+from augtrack_ros.tracking.filters.sighting import Covariances, FixedState, Sighting
+from augtrack_ros.tracking.filters.steps import Step, Steps
 
-HOLD = cython.declare(cython.int, verdicts.HOLD)
-JUMP = cython.declare(cython.int, verdicts.JUMP)
-FIRST = cython.declare(cython.int, verdicts.FIRST)
-STAMP_ROUNDING = cython.declare(cython.double, ROUNDING)
-LEAST_CURVE = cython.declare(cython.double, 3.5)  # frames for which any curve is followed unseen
-# In one frame, the tracks' steps differ only by how many frames each has missed.
-KEPT_MOVES = cython.declare(cython.Py_ssize_t, 16)
+_HOLD, _JUMP, _FIRST = verdicts.HOLD, verdicts.JUMP, verdicts.FIRST
+_LEAST_CURVE = 3.5  # frames for which any curve is followed unseen
 
 
-@cython.final
-@cython.cclass
-class Moves:
-    """The matrices of the last few steps of time: `Model.transition`, and the process noise."""
+class FixedFilter:
+    """Filters some `axes` of a channel. Each call is given the sighting's state for this filter.
 
-    period: cython.double
-    turn_rate: cython.double
-    tone: cython.double  # rad/s
-    pole: cython.double
-    tolerance: cython.double
-    order: cython.Py_ssize_t
-    motion: cython.Py_ssize_t
-    jitter: cython.Py_ssize_t
-    turn: cython.Py_ssize_t  # the first of the two states that rotate
-    noise_terms: cython.double[:, :, ::1]
-    steady_noise: cython.double[:, ::1]
-    newest: cython.Py_ssize_t
-    seconds: cython.double[::1]
-    transitions: cython.double[:, :, ::1]
-    noises: cython.double[:, :, ::1]
-    damped: cython.double[:, :, ::1]  # the transitions, for a track that is disturbed
-    is_regular: cython.uchar[::1]
-    steady_gains: cython.double[:, ::1]  # a settled track's variances, when read over this step
-
-    def __init__(self, recovery: Recovery) -> None:
-        self.newest = 0
-        model = recovery.model
-        self.period, self.turn_rate = recovery.design.period, model.turn_rate
-        self.tone = 2 * np.pi * sum(model.notch_frequencies)
-        self.pole, self.tolerance = recovery.pole, recovery.tolerance
-        self.order, self.motion, self.jitter = model.order, model.motion_order, model.jitter_order
-        self.turn = min(model.target_order, 1)
-        self.noise_terms = np.array(recovery.process_noise_terms, order="C")
-        self.steady_noise = np.array(recovery.steady_noise, order="C")
-        self.seconds = np.full(KEPT_MOVES, np.nan)
-        self.transitions = np.zeros((KEPT_MOVES, self.order, self.order))
-        self.noises = np.zeros((KEPT_MOVES, self.order, self.order))
-        self.damped = np.zeros((KEPT_MOVES, self.order, self.order))
-        self.is_regular = np.zeros(KEPT_MOVES, np.uint8)
-        self.steady_gains = np.zeros((KEPT_MOVES, 2))
-
-    @cython.cfunc
-    @cython.inline
-    def find(self, seconds: cython.double) -> cython.Py_ssize_t:
-        """The index of the move over `seconds`."""
-        back: cython.Py_ssize_t
-        for back in range(KEPT_MOVES):
-            if self.seconds[(self.newest - back) & (KEPT_MOVES - 1)] == seconds:
-                return (self.newest - back) & (KEPT_MOVES - 1)
-        self.newest = (self.newest + 1) & (KEPT_MOVES - 1)
-        self._make(self.newest, seconds)
-        return self.newest
-
-    @cython.cfunc
-    @cython.inline
-    def transition(self, move: cython.Py_ssize_t) -> cython.p_double:
-        return (
-            cython.address(self.transitions[move, 0, 0])
-            if cython.compiled
-            else self.transitions[move].ravel()
-        )
-
-    @cython.cfunc
-    @cython.inline
-    def damped_transition(self, move: cython.Py_ssize_t) -> cython.p_double:
-        return (
-            cython.address(self.damped[move, 0, 0])
-            if cython.compiled
-            else self.damped[move].ravel()
-        )
-
-    @cython.cfunc
-    @cython.inline
-    def noise(self, move: cython.Py_ssize_t) -> cython.p_double:
-        return (
-            cython.address(self.noises[move, 0, 0])
-            if cython.compiled
-            else self.noises[move].ravel()
-        )
-
-    @cython.cfunc
-    def _make(self, move: cython.Py_ssize_t, seconds: cython.double) -> cython.void:
-        row: cython.Py_ssize_t
-        column: cython.Py_ssize_t
-        power: cython.Py_ssize_t
-        self.seconds[move] = seconds
-        periods: cython.double = seconds / self.period
-        frames: cython.double = floor(periods + 0.5)
-        if abs(periods - frames) <= STAMP_ROUNDING:
-            periods, seconds = frames, frames * self.period
-        self.is_regular[move] = abs(periods - 1) <= self.tolerance
-        damping: cython.double = exp(-abs(periods) * (1 - self.pole) / 20)
-        self._set_motion(move, seconds)
-        term: cython.double = 1.0 if floor(frames / 2) * 2 == frames else -1.0
-        for power in range(self.jitter):
-            for row in range(self.motion, self.motion + self.jitter - power):
-                self.transitions[move, row, row + power] = term
-            term *= frames / (power + 1)
-        if self.tone:
-            row = self.order - 2
-            self.transitions[move, row, row] = cos(self.tone * seconds)
-            self.transitions[move, row, row + 1] = sin(self.tone * seconds)
-            self.transitions[move, row + 1, row] = -self.transitions[move, row, row + 1]
-            self.transitions[move, row + 1, row + 1] = self.transitions[move, row, row]
-        self.steady_gains[move, 0] = self.steady_gains[move, 1] = 0.0
-        for row in range(self.order):
-            for column in range(self.order):
-                term = damping if row >= self.motion else 1.0
-                self.damped[move, row, column] = term * self.transitions[move, row, column]
-                term = 0.0
-                for power in range(2 * self.motion - 1, -1, -1):
-                    term = term * periods + self.noise_terms[row, column, power]
-                self.noises[move, row, column] = term
-                for power in range(min(self.motion, 2)):
-                    term = (
-                        self.transitions[move, power, row] * self.transitions[move, power, column]
-                    )
-                    self.steady_gains[move, power] += term * self.steady_noise[row, column]
-
-    @cython.cfunc
-    def _set_motion(self, move: cython.Py_ssize_t, seconds: cython.double) -> cython.void:
-        row: cython.Py_ssize_t
-        power: cython.Py_ssize_t
-        angle: cython.double = self.turn_rate * seconds
-        straight: cython.double = 1.0
-        for power in range(self.motion):
-            turning: cython.double = straight * _turned(power, angle) if power else 1.0
-            for row in range(self.motion - power):
-                self.transitions[move, row, row + power] = turning if row < 3 else straight
-            straight *= seconds / (power + 1)
-        if self.turn_rate:
-            row = self.turn
-            self.transitions[move, row, row] = self.transitions[move, row + 1, row + 1] = cos(angle)
-            self.transitions[move, row + 1, row] = -self.turn_rate * sin(angle)
-
-
-@cython.cfunc
-def _turned(power: cython.Py_ssize_t, angle: cython.double) -> cython.double:
-    """What a turn leaves of the term tᵏ / k! of a motion: k! times Stumpff's function."""
-    index: cython.Py_ssize_t
-    if abs(angle) < 3:
-        total: cython.double = 1.0
-        for index in range(power + (30 if abs(angle) > 0.5 else 14), power, -2):
-            total = 1 - total * angle * angle / (index * (index - 1))
-        return total
-    if power < 2:
-        return sin(angle) / angle if power else cos(angle)
-    return (1 - _turned(power - 2, angle)) * power * (power - 1) / (angle * angle)
-
-
-@cython.final
-@cython.cclass
-class Fixed:
-    """Filters the given `axes` of the tracks in one `group`.
-
-    A filter that `only_cleans` is there to find the jitter and tones, for the ladder to leave out.
+    `predict` leaves in `spreads` the variance of each innovation over that of the noise, and in
+    `slack` the factor that the motion's own uncertainty adds to it.
     """
 
-    table = cython.declare(object, visibility="readonly")
-    axes = cython.declare(object, visibility="readonly")
-    group = cython.declare(cython.Py_ssize_t, visibility="readonly")
-    cleans = cython.declare(cython.bint, visibility="readonly")  # of jitter or tones
-    recovery: Recovery
-    at_rest: cython.bint
-    only_cleans: cython.bint
-    moves: Moves
-    width: cython.Py_ssize_t
-    order: cython.Py_ssize_t
-    motion: cython.Py_ssize_t
-    settling_hits: cython.Py_ssize_t
-    steady_spread: cython.double
-    columns: cython.longlong[::1]
-    measured: cython.longlong[::1]  # the states that add up to a detection
-    gain: cython.double[::1]
-    kept: cython.double[::1]
-    unknown: cython.double[::1]  # each state's variance when nothing is known
-    first: cython.double[::1]
-    entering: cython.double[::1]  # the covariances with which a track leaves the fixed gain
-    groups: cython.longlong[::1]
-    work: cython.longlong[:, ::1]
-    places: cython.longlong[:, ::1]
-    offsets: cython.double[:, ::1]
-    innovations: cython.double[:, ::1]
-    spreads: cython.double[:, ::1]
-    slacks: cython.double[::1]
-    estimates: cython.double[:, :, ::1]
-    values: cython.double[:, ::1]
-    interference: cython.double[:, ::1]
-    steps: cython.double[::1]
-    variances: cython.double[::1]
-    verdicts: cython.uchar[::1]
-    noise: cython.double[:, ::1]
-    hits: cython.longlong[::1]
-    samples: cython.longlong[::1]
-    states: cython.double[:, ::1]  # by axis, then by state
-    covariances: cython.double[:, ::1]  # of disturbed entries alone
-    unsettled: cython.longlong[::1]  # hits to go until the fixed gain
-    scratch: cython.double[:, ::1]
+    def __init__(self, axes: list[int], recovery: Recovery, at_rest: bool) -> None:
+        self.axes, self.recovery = axes, recovery
+        self._at_rest, self._steps = at_rest, Steps(recovery)
+        self._width, self._axes = len(axes), _padded(axes, 3)
+        self._order, self._motion = recovery.model.order, recovery.model.motion_order
+        self._period, self._pole = recovery.design.period, recovery.pole
+        self._settling_hits, self._steady_spread = recovery.settling_hits, recovery.steady_spread
+        # A detection is the sum of the first states of the model's blocks.
+        starts = [block.start for block in recovery.model.blocks]
+        self._blocks, self._starts = len(starts), _padded(starts, 3)
+        self._fixed_gain = _padded(recovery.design.state_gain.tolist(), 12)
+        self._kept = _padded(recovery.kept.tolist(), 12)
+        self._unknown = _padded(recovery.prior.diagonal().tolist(), 12)
+        self._first = _padded(recovery.first.ravel().tolist(), 288)
+        self._entering = _padded(recovery.entry.ravel().tolist(), 288)
+        self._gain, self._row = _padded([], 12), _padded([], 24)  # room to work in
+        self._moved = FixedState(None)
+        self._moved.covariances = Covariances()
+        self.slack = 1.0
 
-    def __init__(
+    def begin(self, sighting: Sighting, state: FixedState, is_first: bool) -> None:
+        """Start at a detection, with no idea of the motion."""
+        for at in range(self._width * self._order):
+            state.states[at] = 0.0
+        for place in range(self._width):
+            axis = self._axes[place]
+            state.states[place * self._order] = sighting.clean[axis] = sighting.value[axis]
+        pairs = _covariances(state).pairs
+        for at in range(2 * self._order * self._order):
+            pairs[at] = self._first[at] * sighting.level
+        state.unsettled = 0 if self._at_rest and is_first else self._settling_hits
+
+    def predict(
         self,
-        history: History,
-        group: int,
-        axes: list[int],
-        recovery: Recovery,
-        at_rest: bool,
-        only_cleans: bool,
+        sighting: Sighting,
+        state: FixedState,
+        before: Sighting,
+        old: FixedState,
+        spreads: list[float],
     ) -> None:
-        self.table = Table(history.table.capacity, history.table.depth)
-        self.group, self.axes, self.recovery = group, axes, recovery
-        self.at_rest, self.only_cleans, self.moves = at_rest, only_cleans, Moves(recovery)
-        self.width, self.columns = len(axes), np.array(axes, np.longlong)
-        self.order, self.motion = recovery.model.order, recovery.model.motion_order
-        self.cleans = self.order > self.motion
-        self.settling_hits, self.steady_spread = recovery.settling_hits, recovery.steady_spread
-        self.measured = np.flatnonzero(recovery.model.measurement).astype(np.longlong)
-        self.gain, self.kept = np.array(recovery.design.state_gain), np.array(recovery.kept)
-        self.unknown = np.diag(recovery.prior).copy()
-        self.first, self.entering = recovery.first.flatten(), recovery.entry.flatten()
-        self.scratch = np.zeros((3, 2 * self.order**2 + 3 * self.order))
+        if before.verdict == _FIRST:  # it may have come before the period was known
+            self.begin(before, old, True)
+        step = self._steps.over(sighting.step)
+        is_even = step.is_regular and sighting.level == 1
+        state.unsettled = old.unsettled if is_even else self._settling_hits
+        if state.unsettled:
+            self._predict_disturbed(state, before, old, step)
+            spread = self._spread(state, 1) + sighting.level
+            self.slack = (self._spread(state, 0) + sighting.level) / spread
+        else:
+            self._move(step.transition, self._order, old, state)
+            spread, self.slack, state.covariances = self._steady_spread, 1.0, None
+        self._clean(sighting, state)
+        for place in range(self._width):
+            axis = self._axes[place]
+            sighting.innovation[axis] = sighting.clean[axis] - state.states[place * self._order]
+            spreads[axis] = spread
 
-    def attach(self, history: History) -> None:
-        shared = history.table
-        self.groups = shared.per_track("groups")
-        self.work = shared.per_track("work")
-        self.places = shared.per_track("places")
-        self.offsets = shared.per_track("offsets")
-        self.innovations = shared.per_track("innovations")
-        self.spreads = shared.per_track("spreads")
-        self.slacks = shared.per_track("slacks")
-        self.estimates = shared.per_track("estimates")
-        self.values = shared.per_entry("values")
-        self.interference = shared.per_entry("interference")
-        self.steps = shared.per_entry("steps")
-        self.variances = shared.per_entry("variances")
-        self.verdicts = shared.per_entry("verdicts")
-        self.noise = shared.per_entry("noise")
-        self.hits = shared.per_entry("hits")
-        self.samples = shared.per_entry("samples")
-        self.states = self.table.per_entry("states", self.width * self.order)
-        self.covariances = self.table.per_entry("covariances", 2 * self.order**2)
-        self.unsettled = self.table.per_entry("unsettled", dtype=np.longlong)
+    def correct(
+        self, sighting: Sighting, state: FixedState, before: Sighting, old: FixedState
+    ) -> None:
+        """After `predict`: do as the verdict says, if that is not to start again."""
+        if sighting.verdict >= _HOLD:
+            if not state.unsettled:
+                self._predict_disturbed(state, before, old, self._steps.over(sighting.step))
+            state.unsettled = self._settling_hits
+            if sighting.verdict == _JUMP:
+                self._shift(sighting, state)
+            return
+        gain = self._fixed_gain
+        if state.unsettled:
+            gain = self._gain
+            self._update(_covariances(state).pairs, sighting.level)
+            state.unsettled -= 1
+        for place in range(self._width):
+            first = place * self._order
+            innovation = sighting.clean[self._axes[place]] - state.states[first]
+            for at in range(self._order):
+                state.states[first + at] += gain[at] * innovation
+        self._clean(sighting, state)
 
-    def predict(self, count: cython.Py_ssize_t) -> None:
-        row: cython.Py_ssize_t
-        for row in range(count):
-            if self.groups[self.work[row, 0]] == self.group and self.work[row, 2] >= 0:
-                self._predict(row, self.work[row, 1], self.work[row, 2])
+    def read(
+        self, sighting: Sighting, state: FixedState, seconds: float, estimate: Estimate
+    ) -> None:
+        """As in the paper, run the model on from the newest state, or back.
 
-    def correct(self, count: cython.Py_ssize_t) -> None:
-        row: cython.Py_ssize_t
-        for row in range(count):
-            if self.groups[self.work[row, 0]] == self.group:
-                self._correct(self.work[row, 1], self.work[row, 2])
-
-    def read(self, count: cython.Py_ssize_t, ahead: cython.double) -> None:
-        """Estimate the tracks of `places`, `ahead` seconds after their instant.
-
-        As in the paper, the model is read backwards from the newest state.
+        The variances are over that of the noise.
         """
-        row: cython.Py_ssize_t
-        for row in range(0 if self.only_cleans else count):
-            if self.groups[self.places[row, 0]] == self.group and self.places[row, 2] >= 0:
-                self._read(row, self.places[row, 2], self.offsets[row, 1] + ahead)
-
-    def hand_over(self, entries: np.ndarray) -> Handover:
-        recovery, shape = self.recovery, (len(entries), self.order, self.order, 2)
-        own = [np.asarray(self.states)[entries], np.asarray(self.covariances)[entries]]
-        own.append(np.asarray(self.unsettled)[entries])
-        states = own[0].reshape(len(entries), self.width, self.order).transpose(0, 2, 1).copy()
-        covariances, settled = own[1].reshape(shape).copy(), own[2] == 0
-        states[settled] *= recovery.kept[:, None]
-        covariances[settled] = recovery.entry
-        return Handover(recovery.model, states, covariances, recovery.design.poles, own)
-
-    def restate(self, handover: Handover) -> Handover:
-        return handover.restated(self.recovery.model, self.recovery.entry)
-
-    def take_over(self, entries: np.ndarray, handover: Handover) -> None:
-        recovery, own = self.recovery, handover.own
-        if not own or (handover.model, handover.poles) != (recovery.model, recovery.design.poles):
-            # The old gain's errors are not the new one's, so every track settles afresh.
-            new = self.restate(handover)
-            states = new.states.transpose(0, 2, 1).reshape(len(entries), -1)
-            own = states, new.covariances.reshape(len(entries), -1), self.settling_hits
-        np.asarray(self.states)[entries], np.asarray(self.covariances)[entries] = own[:2]
-        np.asarray(self.unsettled)[entries] = own[2]
-
-    @cython.cfunc
-    @cython.inline
-    def _states(self, entry: cython.Py_ssize_t) -> cython.p_double:
-        return cython.address(self.states[entry, 0]) if cython.compiled else self.states[entry]
-
-    @cython.cfunc
-    @cython.inline
-    def _covariances(self, entry: cython.Py_ssize_t) -> cython.p_double:
-        return (
-            cython.address(self.covariances[entry, 0])
-            if cython.compiled
-            else self.covariances[entry]
-        )
-
-    @cython.cfunc
-    @cython.inline
-    def _scratch(self, row: cython.Py_ssize_t) -> cython.p_double:
-        return cython.address(self.scratch[row, 0]) if cython.compiled else self.scratch[row]
-
-    @cython.cfunc
-    @cython.inline
-    def _move(
-        self,
-        transition: cython.p_double,
-        rows: cython.Py_ssize_t,
-        old: cython.p_double,
-        new: cython.p_double,
-    ) -> cython.void:
-        # Given a size that it knows, the C compiler unrolls the loops: some three times as quick.
-        if self.order == 3:
-            _multiply(3, self.width, transition, rows, old, new)
-        elif self.order == 5:
-            _multiply(5, self.width, transition, rows, old, new)
-        else:
-            _multiply(self.order, self.width, transition, rows, old, new)
-
-    @cython.cfunc
-    @cython.inline
-    def _predict(
-        self, row: cython.Py_ssize_t, entry: cython.Py_ssize_t, before: cython.Py_ssize_t
-    ) -> cython.void:
-        axis: cython.Py_ssize_t
-        if self.verdicts[before] == FIRST:  # it may have come before the period was known
-            self._begin(before, self.at_rest)
-        move: cython.Py_ssize_t = self.moves.find(self.steps[entry])
-        old: cython.p_double = self._states(before)
-        new: cython.p_double = self._states(entry)
-        modelled: cython.double = self.steady_spread
-        from_noise: cython.double = self.steady_spread
-        self.unsettled[entry] = self.unsettled[before]
-        if not self.moves.is_regular[move] or self.variances[entry] != 1:
-            self.unsettled[entry] = self.settling_hits
-        if self.unsettled[entry]:
-            self._predict_disturbed(entry, before, move)
-            modelled = self._spread(entry, 0)
-            from_noise = self._spread(entry, 1)
-            self.slacks[row] = max(self.slacks[row], modelled / from_noise)
-        else:
-            self._move(self.moves.transition(move), self.order, old, new)
-        for axis in range(self.width):
-            self.innovations[row, self.columns[axis]] = self._innovation(entry, axis)
-            self.spreads[row, self.columns[axis]] = from_noise
-
-    @cython.cfunc
-    @cython.inline
-    def _innovation(self, entry: cython.Py_ssize_t, axis: cython.Py_ssize_t) -> cython.double:
-        """What the states leave of the detection. Their jitter and tones are noted on the way."""
-        block: cython.Py_ssize_t
-        column: cython.Py_ssize_t = self.columns[axis]
-        states: cython.p_double = self._states(entry)
-        interference: cython.double = 0.0
-        for block in range(1, self.measured.shape[0]):
-            interference += states[axis * self.order + self.measured[block]]
-        self.interference[entry, column] = interference
-        return self.values[entry, column] - states[axis * self.order] - interference
-
-    @cython.cfunc
-    @cython.inline
-    def _spread(self, entry: cython.Py_ssize_t, which: cython.Py_ssize_t) -> cython.double:
-        one: cython.Py_ssize_t
-        other: cython.Py_ssize_t
-        covariances: cython.p_double = self._covariances(entry)
-        total: cython.double = 0.0
-        for one in range(self.measured.shape[0]):
-            for other in range(self.measured.shape[0]):
-                total += covariances[
-                    2 * (self.measured[one] * self.order + self.measured[other]) + which
-                ]
-        return abs(total) + self.variances[entry]
-
-    @cython.cfunc
-    def _predict_disturbed(
-        self, entry: cython.Py_ssize_t, before: cython.Py_ssize_t, move: cython.Py_ssize_t
-    ) -> cython.void:
-        states: cython.p_double = self._states(before)
-        old: cython.p_double = self._covariances(before)
-        is_calmed: cython.bint = self._is_doubtful(before, self.steps[entry])
-        if is_calmed or not self.unsettled[before]:
-            states, old = self._scratch(1), self._scratch(2)
-            self._leave_fixed_gain(before, states, old, is_calmed)
-        transition: cython.p_double = self.moves.damped_transition(move)
-        noise: cython.p_double = self.moves.noise(move)
-        self._move(transition, self.order, states, self._states(entry))
-        new: cython.p_double = self._covariances(entry)
-        if self.order == 3:
-            _carry(3, transition, noise, old, self._scratch(0), new)
-        elif self.order == 5:
-            _carry(5, transition, noise, old, self._scratch(0), new)
-        else:
-            _carry(self.order, transition, noise, old, self._scratch(0), new)
-
-    @cython.cfunc
-    def _leave_fixed_gain(
-        self,
-        entry: cython.Py_ssize_t,
-        states: cython.p_double,
-        covariances: cython.p_double,
-        is_calmed: cython.bint,
-    ) -> cython.void:
-        """Copy an entry for the Kalman filter; without its curve, if that `is_calmed`."""
-        axis: cython.Py_ssize_t
-        state: cython.Py_ssize_t
-        is_settled: cython.bint = not self.unsettled[entry]
-        for state in range(2 * self.order * self.order):
-            covariances[state] = (
-                self.entering[state] if is_settled else self.covariances[entry, state]
+        step = self._steps.over(seconds)
+        variance, rate_variance = step.variance, step.rate_variance
+        if state.unsettled:
+            variance = self._variance(state, step, 0)
+            rate_variance = self._variance(state, step, 1) if self._motion > 1 else 0.0
+        straight = 0.0
+        if self._is_doubtful(sighting, state, seconds):
+            straight = seconds - self._curved_for(sighting)
+            step = self._steps.over(self._curved_for(sighting))
+        self._move(step.transition, min(self._motion, 3), state, self._moved)
+        moved = self._moved.states
+        for place in range(self._width):
+            axis, at = self._axes[place], place * self._order
+            estimate.rate[axis] = moved[at + 1] if self._motion > 1 else 0.0
+            estimate.value[axis] = moved[at] + straight * estimate.rate[axis]
+            estimate.acceleration[axis] = (
+                moved[at + 2] if self._motion > 2 and not straight else 0.0
             )
-        for state in range(self.order):
-            squared: cython.double = 0.0
-            for axis in range(self.width):
-                value: cython.double = self.states[entry, axis * self.order + state]
-                squared += value * value
-                if (is_settled and not self.kept[state]) or (
-                    is_calmed and 2 <= state < self.motion
-                ):
-                    value = 0.0
-                states[axis * self.order + state] = value
-            # The gain must allow for what was thrown away, as it may have been real.
-            if is_calmed and 2 <= state < self.motion:
-                discarded: cython.double = self.unknown[state]
-                if self.samples[entry]:
-                    discarded = min(4 * squared / (self._noise(entry) + 1e-200), discarded)
-                covariances[2 * state * (self.order + 1)] += discarded
+            estimate.variance[axis], estimate.rate_variance[axis] = variance, rate_variance
 
-    @cython.cfunc
-    def _noise(self, entry: cython.Py_ssize_t) -> cython.double:
-        axis: cython.Py_ssize_t
-        total: cython.double = 0.0
-        for axis in range(self.width):
-            total += self.noise[entry, self.columns[axis]]
+    def _move(self, matrix: list[float], rows: int, old: FixedState, new: FixedState) -> None:
+        # Given a size that it knows, the C compiler unrolls the loops: some three times as quick.
+        if self._order == 3:
+            _multiply(3, self._width, matrix, rows, old.states, new.states)
+        elif self._order == 5:
+            _multiply(5, self._width, matrix, rows, old.states, new.states)
+        else:
+            _multiply(self._order, self._width, matrix, rows, old.states, new.states)
+
+    def _clean(self, sighting: Sighting, state: FixedState) -> None:
+        for place in range(self._width):
+            interference = 0.0
+            for block in range(1, self._blocks):
+                interference += state.states[place * self._order + self._starts[block]]
+            sighting.clean[self._axes[place]] = sighting.value[self._axes[place]] - interference
+
+    def _spread(self, state: FixedState, which: int) -> float:
+        """The variance of the predicted detection: 0 under the model, 1 from noise alone."""
+        pairs, total = _covariances(state).pairs, 0.0
+        for one in range(self._blocks):
+            for other in range(self._blocks):
+                total += pairs[2 * (self._starts[one] * self._order + self._starts[other]) + which]
+        return math.fabs(total)
+
+    def _predict_disturbed(
+        self, state: FixedState, before: Sighting, old: FixedState, step: Step
+    ) -> None:
+        is_calmed = self._is_doubtful(before, old, step.seconds)
+        if is_calmed or not old.unsettled:
+            self._leave_fixed_gain(before, old, is_calmed)
+            old = self._moved
+        self._move(step.damped, self._order, old, state)
+        pairs, new = _covariances(old).pairs, _covariances(state).pairs
+        if self._order == 3:
+            _carry(3, step, pairs, self._row, new)
+        elif self._order == 5:
+            _carry(5, step, pairs, self._row, new)
+        else:
+            _carry(self._order, step, pairs, self._row, new)
+
+    def _leave_fixed_gain(self, sighting: Sighting, state: FixedState, is_calmed: bool) -> None:
+        """Copy a state for the Kalman filter; without its curve, if that `is_calmed`."""
+        order, pairs = self._order, _covariances(self._moved).pairs
+        given = self._pairs(state)
+        for at in range(2 * order * order):
+            pairs[at] = given[at]
+        for at in range(order):
+            is_curve = is_calmed and 2 <= at < self._motion
+            is_kept = not is_curve and (state.unsettled > 0 or self._kept[at] > 0)
+            for place in range(self._width):
+                value = state.states[place * order + at]
+                self._moved.states[place * order + at] = value if is_kept else 0.0
+            if is_curve:  # the gain must allow for what was thrown away, as it may have been real
+                discarded = 4 * self._squared(state, at) / (self._noise(sighting) + 1e-200)
+                most = self._unknown[at]
+                pairs[2 * at * (order + 1)] += min(discarded, most) if sighting.samples else most
+
+    def _pairs(self, state: FixedState) -> list[float]:
+        if state.unsettled:
+            return _covariances(state).pairs
+        return self._entering
+
+    def _squared(self, state: FixedState, at: int) -> float:
+        total = 0.0
+        for place in range(self._width):
+            total += state.states[place * self._order + at] * state.states[place * self._order + at]
         return total
 
-    @cython.cfunc
-    @cython.inline
-    def _curved_for(self, entry: cython.Py_ssize_t) -> cython.double:
+    def _noise(self, sighting: Sighting) -> float:
+        total = 0.0
+        for place in range(self._width):
+            total += sighting.noise[self._axes[place]]
+        return total
+
+    def _curved_for(self, sighting: Sighting) -> float:
         """The seconds for which any curve is followed unseen: about as long as it was watched."""
-        watched: cython.double = min(0.5 * self.hits[entry], 2 / (1 - self.moves.pole))
-        return self.moves.period * max(watched, LEAST_CURVE)
+        return self._period * max(min(0.5 * sighting.hits, 2 / (1 - self._pole)), _LEAST_CURVE)
 
-    @cython.cfunc
-    @cython.inline
-    def _is_doubtful(self, entry: cython.Py_ssize_t, seconds: cython.double) -> cython.bint:
+    def _is_doubtful(self, sighting: Sighting, state: FixedState, seconds: float) -> bool:
         """Whether a track has coasted long on a curve that does not stand clear of the noise."""
-        axis: cython.Py_ssize_t
-        if self.motion < 3 or seconds <= LEAST_CURVE * self.moves.period:
+        if self._motion < 3 or seconds <= _LEAST_CURVE * self._period:
             return False
-        if seconds <= self._curved_for(entry):
+        if seconds <= self._curved_for(sighting):
             return False
-        squared: cython.double = 0.0
-        for axis in range(self.width):
-            squared += self.states[entry, axis * self.order + 2] ** 2
-        at: cython.Py_ssize_t = 4 * (self.order + 1) + 1
-        variance = self.covariances[entry, at] if self.unsettled[entry] else self.entering[at]
-        return not self.samples[entry] or squared < 9 * variance * self._noise(entry)
+        variance = self._pairs(state)[4 * (self._order + 1) + 1] * self._noise(sighting)
+        return not sighting.samples or self._squared(state, 2) < 9 * variance
 
-    @cython.cfunc
-    def _begin(self, entry: cython.Py_ssize_t, at_rest: cython.bint) -> cython.void:
-        index: cython.Py_ssize_t
-        for index in range(self.width * self.order):
-            self.states[entry, index] = 0.0
-        for index in range(self.width):
-            self.states[entry, index * self.order] = self.values[entry, self.columns[index]]
-            self.interference[entry, self.columns[index]] = 0.0
-        for index in range(2 * self.order * self.order):
-            self.covariances[entry, index] = self.first[index] * self.variances[entry]
-        self.unsettled[entry] = 0 if at_rest else self.settling_hits
-
-    @cython.cfunc
-    @cython.inline
-    def _correct(self, entry: cython.Py_ssize_t, before: cython.Py_ssize_t) -> cython.void:
-        axis: cython.Py_ssize_t
-        state: cython.Py_ssize_t
-        verdict: cython.int = self.verdicts[entry]
-        if verdict > JUMP:
-            self._begin(entry, self.at_rest and verdict == FIRST)
-            return
-        if verdict >= HOLD:
-            if not self.unsettled[entry]:
-                self._predict_disturbed(entry, before, self.moves.find(self.steps[entry]))
-            self.unsettled[entry] = self.settling_hits
-            if verdict == JUMP:
-                self._shift(entry)
-            return
-        gain: cython.p_double = cython.address(self.gain[0]) if cython.compiled else self.gain
-        if self.unsettled[entry]:
-            gain = self._scratch(0)
-            self._update_covariances(entry, gain)
-            self.unsettled[entry] -= 1
-        states: cython.p_double = self._states(entry)
-        for axis in range(self.width):
-            column: cython.Py_ssize_t = self.columns[axis]
-            innovation: cython.double = self.values[entry, column] - states[axis * self.order]
-            innovation -= self.interference[entry, column]
-            for state in range(self.order):
-                states[axis * self.order + state] += gain[state] * innovation
-            self._innovation(entry, axis)
-
-    @cython.cfunc
-    def _shift(self, entry: cython.Py_ssize_t) -> cython.void:
+    def _shift(self, sighting: Sighting, state: FixedState) -> None:
         """Put the position at the detection, and keep the motion."""
-        index: cython.Py_ssize_t
-        covariances: cython.p_double = self._covariances(entry)
-        for index in range(self.width):
-            self.states[entry, index * self.order] += self._innovation(entry, index)
-        for index in range(2 * self.order):
-            covariances[index] = covariances[(index >> 1) * 2 * self.order + (index & 1)] = 0.0
-        covariances[0] = covariances[1] = self.first[0] * self.variances[entry]
+        self._clean(sighting, state)
+        for place in range(self._width):
+            state.states[place * self._order] = sighting.clean[self._axes[place]]
+        pairs = _covariances(state).pairs
+        for at in range(self._order):
+            pairs[2 * at] = pairs[2 * at + 1] = 0.0
+            pairs[2 * at * self._order] = pairs[2 * at * self._order + 1] = 0.0
+        pairs[0] = pairs[1] = self._first[0] * sighting.level
 
-    @cython.cfunc
-    def _update_covariances(self, entry: cython.Py_ssize_t, gain: cython.p_double) -> cython.void:
-        row: cython.Py_ssize_t
-        column: cython.Py_ssize_t
-        order: cython.Py_ssize_t = self.order
-        covariances: cython.p_double = self._covariances(entry)
-        cross: cython.p_double = self._scratch(1)
+    def _update(self, pairs: list[float], level: float) -> None:
+        """Leave the Kalman gain in `_gain`, and correct the covariances with it."""
+        order, cross = self._order, self._row  # of the innovation with each state
         for column in range(2 * order):
-            total: cython.double = covariances[column]
-            for row in range(1, self.measured.shape[0]):
-                total += covariances[2 * self.measured[row] * order + column]
-            cross[column] = total
-        modelled: cython.double = cross[0]
-        from_noise: cython.double = cross[1]
-        for row in range(1, self.measured.shape[0]):
-            modelled += cross[2 * self.measured[row]]
-            from_noise += cross[2 * self.measured[row] + 1]
-        modelled = abs(modelled) + self.variances[entry]
-        from_noise = abs(from_noise) + self.variances[entry]
+            cross[column] = pairs[column]
+        for block in range(1, self._blocks):
+            for column in range(2 * order):
+                cross[column] += pairs[2 * self._starts[block] * order + column]
+        modelled = from_noise = 0.0
+        for block in range(self._blocks):
+            modelled += cross[2 * self._starts[block]]
+            from_noise += cross[2 * self._starts[block] + 1]
+        modelled, from_noise = math.fabs(modelled) + level, math.fabs(from_noise) + level
         if order == 3:
-            _update(3, modelled, from_noise, cross, gain, covariances)
+            _joseph(3, modelled, from_noise, cross, self._gain, pairs)
         elif order == 5:
-            _update(5, modelled, from_noise, cross, gain, covariances)
+            _joseph(5, modelled, from_noise, cross, self._gain, pairs)
         else:
-            _update(order, modelled, from_noise, cross, gain, covariances)
+            _joseph(order, modelled, from_noise, cross, self._gain, pairs)
 
-    @cython.cfunc
-    @cython.inline
-    def _read(
-        self, row: cython.Py_ssize_t, entry: cython.Py_ssize_t, seconds: cython.double
-    ) -> cython.void:
-        axis: cython.Py_ssize_t
-        column: cython.Py_ssize_t
-        at: cython.Py_ssize_t
-        states: cython.p_double = self._states(entry)
-        move: cython.Py_ssize_t = self.moves.find(seconds)
-        position: cython.double = self.moves.steady_gains[move, 0]
-        velocity: cython.double = self.moves.steady_gains[move, 1]
-        if self.unsettled[entry]:
-            transition: cython.p_double = self.moves.transition(move)
-            position = self._variance(entry, transition, 0)
-            velocity = self._variance(entry, transition, 1) if self.motion > 1 else 0.0
-        straight: cython.double = 0.0
-        if self._is_doubtful(entry, seconds):
-            straight = seconds - self._curved_for(entry)
-            move = self.moves.find(self._curved_for(entry))
-        moved: cython.p_double = self._scratch(0)
-        self._move(self.moves.transition(move), min(self.motion, 3), states, moved)
-        for axis in range(self.width):
-            column, at = self.columns[axis], axis * self.order
-            rate: cython.double = moved[at + 1] if self.motion > 1 else 0.0
-            self.estimates[row, 0, column] = moved[at] + straight * rate
-            self.estimates[row, 1, column] = rate
-            is_curved: cython.bint = self.motion > 2 and not straight
-            self.estimates[row, 2, column] = moved[at + 2] if is_curved else 0.0
-            self.estimates[row, 3, column], self.estimates[row, 4, column] = position, velocity
-
-    @cython.cfunc
-    @cython.inline
-    def _variance(
-        self, entry: cython.Py_ssize_t, transition: cython.p_double, state: cython.Py_ssize_t
-    ) -> cython.double:
-        """That of a state after a transition, from noise alone."""
-        one: cython.Py_ssize_t
-        other: cython.Py_ssize_t
-        order: cython.Py_ssize_t = self.order
-        covariances: cython.p_double = self._covariances(entry)
-        total: cython.double = 0.0
-        for one in range(self.motion):
-            own: cython.double = transition[state * order + one]
-            part: cython.double = own * covariances[2 * one * (order + 1) + 1]
+    def _variance(self, state: FixedState, step: Step, row: int) -> float:
+        """That of a state after a step, from noise alone."""
+        order, pairs, total = self._order, _covariances(state).pairs, 0.0
+        for one in range(self._motion):
+            own = step.transition[row * order + one]
+            part = own * pairs[2 * one * (order + 1) + 1]
             for other in range(one):
-                twice: cython.double = 2 * transition[state * order + other]
-                part += twice * covariances[2 * (one * order + other) + 1]
+                part += (
+                    2 * step.transition[row * order + other] * pairs[2 * (one * order + other) + 1]
+                )
             total += own * part
-        return abs(total)
+        return math.fabs(total)
 
 
-@cython.cfunc
-@cython.inline
+def _covariances(state: FixedState) -> Covariances:
+    if state.covariances is None:
+        state.covariances = Covariances()
+    return state.covariances
+
+
 def _multiply(
-    order: cython.Py_ssize_t,
-    axes: cython.Py_ssize_t,
-    transition: cython.p_double,
-    rows: cython.Py_ssize_t,
-    old: cython.p_double,
-    new: cython.p_double,
-) -> cython.void:
+    order: int, axes: int, matrix: list[float], rows: int, old: list[float], new: list[float]
+) -> None:
     """The first `rows` of a transition, times the states of each axis."""
-    axis: cython.Py_ssize_t
-    row: cython.Py_ssize_t
-    column: cython.Py_ssize_t
     for axis in range(axes):
         for row in range(rows):
-            total: cython.double = transition[row * order] * old[axis * order]
-            for column in range(1, order):
-                total += transition[row * order + column] * old[axis * order + column]
+            total = 0.0
+            for column in range(order):
+                total += matrix[row * order + column] * old[axis * order + column]
             new[axis * order + row] = total
 
 
-@cython.cfunc
-@cython.inline
-def _carry(
-    order: cython.Py_ssize_t,
-    transition: cython.p_double,
-    noise: cython.p_double,
-    old: cython.p_double,
-    half: cython.p_double,
-    new: cython.p_double,
-) -> cython.void:
-    """F P Fᵀ + Q, for the two covariances side by side. `half` is room for a row of F P."""
-    row: cython.Py_ssize_t
-    column: cython.Py_ssize_t
-    inner: cython.Py_ssize_t
+def _carry(order: int, step: Step, old: list[float], half: list[float], new: list[float]) -> None:
+    """F P Fᵀ + Q, for both covariances. `half` is room for a row of F P.
+
+    A row of F has only zeros before the entry next to its diagonal.
+    """
     for row in range(order):
         for column in range(order):
             modelled = from_noise = 0.0
-            for inner in range(order):
-                modelled += transition[row * order + inner] * old[2 * (inner * order + column)]
+            for inner in range(max(row - 1, 0), order):
+                modelled += step.damped[row * order + inner] * old[2 * (inner * order + column)]
                 from_noise += (
-                    transition[row * order + inner] * old[2 * (inner * order + column) + 1]
+                    step.damped[row * order + inner] * old[2 * (inner * order + column) + 1]
                 )
             half[2 * column], half[2 * column + 1] = modelled, from_noise
-        for column in range(row + 1):
-            modelled, from_noise = noise[row * order + column], 0.0
-            for inner in range(order):
-                modelled += half[2 * inner] * transition[column * order + inner]
-                from_noise += half[2 * inner + 1] * transition[column * order + inner]
-            new[2 * (row * order + column)] = modelled
-            new[2 * (row * order + column) + 1] = from_noise
-            new[2 * (column * order + row)] = modelled
-            new[2 * (column * order + row) + 1] = from_noise
+        for column in range(row, order):
+            modelled, from_noise = step.process_noise[row * order + column], 0.0
+            for inner in range(max(column - 1, 0), order):
+                modelled += half[2 * inner] * step.damped[column * order + inner]
+                from_noise += half[2 * inner + 1] * step.damped[column * order + inner]
+            at, mirror = 2 * (row * order + column), 2 * (column * order + row)
+            new[at], new[at + 1] = modelled, from_noise
+            new[mirror], new[mirror + 1] = modelled, from_noise
 
 
-@cython.cfunc
-@cython.inline
-def _update(
-    order: cython.Py_ssize_t,
-    modelled: cython.double,
-    from_noise: cython.double,
-    cross: cython.p_double,
-    gain: cython.p_double,
-    covariances: cython.p_double,
-) -> cython.void:
+def _joseph(
+    order: int,
+    modelled: float,
+    from_noise: float,
+    cross: list[float],
+    gain: list[float],
+    pairs: list[float],
+) -> None:
     """Joseph's form, written as P − L uᵀ − u Lᵀ. It holds for any gain L, so for both P.
 
     It is given the innovation's two variances, and its covariances with the states in `cross`.
     """
-    row: cython.Py_ssize_t
-    column: cython.Py_ssize_t
-    inverse: cython.double = 1 / modelled
+    inverse = 1 / modelled
     for row in range(order):
-        own: cython.double = cross[2 * row] * inverse
-        gain[row] = own
-        cross[2 * row] -= 0.5 * own * modelled
-        cross[2 * row + 1] -= 0.5 * own * from_noise
+        gain[row] = cross[2 * row] * inverse
+        cross[2 * row] -= 0.5 * gain[row] * modelled
+        cross[2 * row + 1] -= 0.5 * gain[row] * from_noise
     for row in range(order):
         own, modelled, from_noise = gain[row], cross[2 * row], cross[2 * row + 1]
         for column in range(order):
-            at: cython.Py_ssize_t = 2 * (row * order + column)
-            first: cython.double = own * cross[2 * column] + modelled * gain[column]
-            second: cython.double = own * cross[2 * column + 1] + from_noise * gain[column]
-            covariances[at] -= first
-            covariances[at + 1] -= second
+            at = 2 * (row * order + column)
+            first = own * cross[2 * column] + modelled * gain[column]
+            second = own * cross[2 * column + 1] + from_noise * gain[column]
+            pairs[at], pairs[at + 1] = pairs[at] - first, pairs[at + 1] - second
+
+
+def _padded(values: list, count: int) -> list:
+    return values + [0] * (count - len(values))

@@ -1,129 +1,88 @@
-"""Makes the Tracks of one instant."""
+"""Reads all the channels of a track at one instant."""
 
-import cython
-import numpy as np
+import math
 
-from augtrack_ros.tracking.association import Association
 from augtrack_ros.tracking.filters.channels import Channels
-from augtrack_ros.tracking.frame import NANOSECONDS, Frame, Tracks
+from augtrack_ros.tracking.filters.quaternion import Quaternion
+from augtrack_ros.tracking.filters.reader import Reader
 
-_OVERDUE = 2.5  # periods past the lag; reading back from any further magnifies noise
-
-
-@cython.final
-@cython.cclass
-class Instant:
-    """A frame whose output is yet to come. `slots` has the track of each of its detections."""
-
-    frame = cython.declare(object, visibility="readonly")
-    era = cython.declare(cython.longlong, visibility="readonly")  # counts the restarts of time
-    tracks = cython.declare(object, visibility="public")  # once they are read
-    slots: cython.longlong[::1]
-    count: cython.Py_ssize_t
-    skew: cython.double
-
-    def __init__(self, slots: np.ndarray) -> None:
-        self.slots, self.count, self.skew, self.era = slots, 0, 0.0, 0
-        self.frame = self.tracks = None
+_SMALLEST_BOX = 0.5  # of its last size: a box that would shrink further is leaving the view
+_STILL_EDGE = 0.3  # of the opposite edge's speed
+_CLEAR = 3.0  # deviations, by which the growth of a box must stand out of its noise
+_SUDDEN = 2.0  # times its own length a second: growth that needs no such proof
 
 
-@cython.final
-@cython.cclass
 class Readout:
-    association: Association
-    channels = cython.declare(object, visibility="public")
-    # A view of a new array costs more than filtering a track, so arrays and views are used again.
-    spare = cython.declare(object, visibility="public")  # an instant that is done with
-    matched: np.ndarray
-    matched_slots: cython.longlong[::1]
-    shown: np.ndarray
-    shown_slots: cython.longlong[::1]
-    found: np.ndarray
-    found_rows: cython.longlong[::1]
-    rows: cython.longlong[::1]  # by slot; -1 between calls
+    """`aim` it at an instant. Then `read` leaves a track's estimates in the three readers."""
 
-    def __init__(self, association: Association, channels: Channels) -> None:
-        self.association, self.channels, self.spare = association, channels, None
-        self.matched = self.shown = self.found = np.zeros(0, np.longlong)
-        self.matched_slots = self.shown_slots = self.found_rows = self.rows = self.found
+    def __init__(self) -> None:
+        self.position, self.orientation, self.size = Reader(), Reader(), Reader()
+        self.quaternion = self._unturned = Quaternion()
+        self.has_orientations = self.has_sizes = False
+        self.mark = 0  # counts the instants
 
-    def note(self, frame: Frame, slots: np.ndarray, skew: float, era: int) -> Instant:
-        """Keep what the output for a frame will need of it."""
-        row: cython.Py_ssize_t
-        if slots is not self.matched:
-            self.matched_slots, self.matched = slots, slots
-        count: cython.Py_ssize_t = min(len(frame.positions), self.matched_slots.shape[0])
-        instant: Instant = self.spare
-        if instant is None or not count <= instant.slots.shape[0] <= 4 * count + 16:
-            instant = Instant(np.empty(2 * count + 1, np.longlong))
-        self.spare = instant.tracks = None
-        instant.frame, instant.count, instant.skew, instant.era = frame, count, skew, era
-        for row in range(count):
-            instant.slots[row] = self.matched_slots[row]
-        return instant
+    def aim(self, stamp: int, skew: float, reach: float, is_present: bool) -> None:
+        self.mark += 1
+        for reader in self.position, self.orientation, self.size:
+            reader.aim(stamp, skew, reach, is_present)
 
-    def read(
-        self, instant: Instant, lag: cython.Py_ssize_t, slots: np.ndarray | None = None
-    ) -> Tracks:
-        """The tracks in `slots`, or else all that show, as the lag has them."""
-        frame, period = instant.frame, self.channels.plan.period
-        if slots is None:
-            slots = self.association.show(frame.stamp, period)
-        ahead: cython.double = max(-lag, 0) * period
-        tracks = self.estimate(slots, frame.stamp, instant.skew, (lag + _OVERDUE) * period, ahead)
-        if frame.time is not None:
-            tracks.time = frame.time + ahead
-        tracks.detections, tracks.source = self._detections(instant, slots), frame
-        return tracks
+    def note_rows(self, seen: list[Channels | None]) -> None:
+        """After `aim`: say which track each row of the instant's frame went to."""
+        for row in range(len(seen)):
+            channels = seen[row]
+            if channels is not None:
+                channels.row, channels.row_mark = row, self.mark
 
-    def estimate(
-        self, slots: np.ndarray, stamp: int, skew: float, reach: float, ahead: float
-    ) -> Tracks:
-        """The tracks in `slots`, `ahead` seconds after `stamp`, without their detections."""
-        channels = self.channels
-        position = channels.position
-        read = position.read(slots, stamp, skew, reach, ahead)
-        ids, serials, classes, scores = self.association.describe(slots)
-        then = stamp + round(ahead * NANOSECONDS) if ahead else stamp
-        tracks = Tracks(
-            then / NANOSECONDS, then, ids, read[0], read[1], read[3], read[4], serials, slots
-        )
-        if position.motion_order > 2:
-            tracks.accelerations = read[2]
-        tracks.classes, tracks.scores = classes, scores
-        if channels.orientation is not None:
-            read = channels.orientation.read(slots, stamp, skew, reach, ahead)
-            tracks.orientations = channels.quaternions.read(read[0])
-            tracks.angular_velocities = read[1]
-            tracks.orientation_variances, tracks.angular_velocity_variances = read[3], read[4]
-        if channels.size is not None:
-            tracks.sizes = np.maximum(channels.size.read(slots, stamp, skew, reach, ahead)[0], 0.0)
-        return tracks
+    def read(self, channels: Channels) -> None:
+        self.position.read(channels.position)
+        if self.has_orientations:
+            turn, self.quaternion = self.orientation, self._unturned
+            if turn.read(channels.orientation) and channels.unwrapper is not None:
+                self.quaternion = channels.unwrapper.read(
+                    turn.estimate.value, turn.anchor, turn.last
+                )
+        if self.has_sizes and self.size.read(channels.size) and channels.size is not None:
+            scheme = channels.size.scheme
+            if scheme.axes == channels.position.scheme.axes == 2 and scheme.adapts:
+                self._follow_whole_edge(channels, 0)
+                self._follow_whole_edge(channels, 1)
+            self._keep_a_size()
 
-    @cython.cfunc
-    def _detections(self, instant: Instant, slots: np.ndarray) -> np.ndarray:
-        """The row in the instant's frame of each of `slots`, or -1."""
-        row: cython.Py_ssize_t
-        if slots is not self.shown:
-            self.shown_slots, self.shown = slots, slots
-        if self.shown_slots.shape[0] != self.found_rows.shape[0]:
-            self.found = np.empty(self.shown_slots.shape[0], np.longlong)
-            self.found_rows = self.found
-        if self.rows.shape[0] < self.association.capacity:
-            self.rows = np.full(self.association.capacity, -1, np.longlong)
-        size: cython.Py_ssize_t = self.rows.shape[0]
-        for row in range(instant.count):
-            if 0 <= instant.slots[row] < size:
-                self.rows[instant.slots[row]] = row
-        for row in range(self.found_rows.shape[0]):
-            slot: cython.Py_ssize_t = self.shown_slots[row]
-            self.found_rows[row] = self.rows[slot] if 0 <= slot < size else -1
-        for row in range(instant.count):
-            if 0 <= instant.slots[row] < size:
-                self.rows[instant.slots[row]] = -1
-        return self.found.copy()
+    def _keep_a_size(self) -> None:
+        """A box that shrinks as it is lost has met the edge of the view, and stays there."""
+        size, share = self.size, 1.0
+        for side in range(3):
+            last = size.estimate.value[side] - size.move[side]
+            if size.estimate.value[side] < _SMALLEST_BOX * last > 0:
+                share = min(share, (_SMALLEST_BOX - 1) * last / size.move[side])
+        if share < 1:
+            size.stop_at(share)
+            self.position.stop_at(share)
 
+    def _follow_whole_edge(self, channels: Channels, side: int) -> None:
+        """A box in an image that grows or shrinks at one edge alone has not moved by that.
 
-def nothing_due(time: float, axes: int) -> Tracks:
-    rows, vectors = np.zeros(0, np.int64), np.zeros((0, axes))
-    return Tracks(time, None, rows, vectors, vectors, vectors, vectors, rows, rows)
+        Either the image cuts off a target that moves, or one that stands has changed its shape.
+        Its speed when it was last whole says which.
+        """
+        size, position = self.size.estimate, self.position.estimate
+        velocity, growth = position.rate[side], math.fabs(size.rate[side])
+        slow, quick = math.fabs(math.fabs(velocity) - growth / 2), math.fabs(velocity) + growth / 2
+        is_clear = growth * growth > _CLEAR * _CLEAR * size.rate_variance[side]
+        if (
+            not (is_clear or growth > _SUDDEN * size.value[side])
+            or growth < math.fabs(velocity) / 2
+        ):
+            if self.position.is_present and self.size.last.samples:
+                before = channels.whole_speed[side]
+                channels.whole_speed[side] += (math.fabs(velocity) - before) / (
+                    8 if before >= 0 else 1
+                )
+            return
+        # A target that comes nearer grows on both sides.
+        across = math.fabs(size.rate[1 - side]) * size.value[side]
+        if slow < _STILL_EDGE * quick and across < _STILL_EDGE * growth * size.value[1 - side]:
+            stood = 0 <= channels.whole_speed[side] < quick / 2
+            # An edge at 0 is the image's own, even if the target stood there.
+            stood &= math.fabs(position.value[side] - size.value[side] / 2) > size.value[side] / 20
+            position.rate[side] += math.copysign(growth / 2, -velocity if stood else velocity)

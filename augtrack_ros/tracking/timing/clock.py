@@ -25,6 +25,7 @@ class Clock:
         self._faults = faults
         self._late_run = 0
         self._zeros = 0
+        self._counted_period = self._measured = self.timeout = 0.0
         self._config = config
         self.configure(config)
 

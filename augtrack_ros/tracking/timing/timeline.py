@@ -3,19 +3,18 @@
 import math
 from dataclasses import replace
 from enum import Enum, auto
-from typing import NamedTuple
+from operator import attrgetter
 
 from augtrack_ros.config import MAX_INPUTS, TrackerConfig
 from augtrack_ros.tracking.faults import Faults
 from augtrack_ros.tracking.frame import MAX_STAMP, NANOSECONDS, Frame
 from augtrack_ros.tracking.timing.clock import Clock
 
-LONGEST_SMOOTHING = 64  # frames of lag; later ones have nothing to add, even on the slowest rung
-_DEEPEST = 256  # sightings that a track keeps, however late a sensor comes
 _LEAP = 4  # times the longest interval that is usual
 _BURST = 0.05  # of a period
 _PATIENCE = 64  # even frames after which the pacing is no longer watched
 _FRESHER = 0.8  # how much fresher another sensor's outputs must be, for it to take the lead
+_BY_PERIOD = attrgetter("period")
 
 
 class Order(Enum):
@@ -31,15 +30,12 @@ class Order(Enum):
 NEXT, SAME, ASIDE, DROP, RESTART = Order  # reading them off the class is slow
 
 
-class Leap(NamedTuple):
+class Leap:
     """A frame so far ahead that its stamp may be wrong, and how things stood before it."""
 
-    stamp: int
-    clock: Clock
-    own_stamp: int | None
-    newest: int
-    instant: int
-    leader: Clock
+    def __init__(self, stamp: int, clock: Clock, newest: int, instant: int, leader: Clock) -> None:
+        self.stamp, self.clock, self.own_stamp = stamp, clock, clock.stamp
+        self.newest, self.instant, self.leader = newest, instant, leader
 
 
 class Timeline:
@@ -57,18 +53,18 @@ class Timeline:
         self.leap: Leap | None = None
         self.unheard: set[str] = set()  # sensors whose last frame came after max_delay
         self._faults = faults
+        self._delays: dict[int, int] = {}  # by input, in nanoseconds
         self._instant = self._unheard_since = self._unheard_at = 0
-        self._lateness = 0.0  # the most that was used, in seconds
         self._even_run = _PATIENCE
         self.configure(config)
 
     def configure(self, config: TrackerConfig) -> None:
         self._config = config
-        self._delays = {
-            number: delay
-            for number in range(1, MAX_INPUTS + 1)
-            if (delay := config.inputs.get(str(number), {}).get("input_delay", config.input_delay))
-        }
+        self._delays = {}
+        for number in range(1, MAX_INPUTS + 1):
+            delay = config.inputs.get(str(number), {}).get("input_delay", config.input_delay)
+            if delay:
+                self._delays[number] = round(delay * NANOSECONDS)
         for clock in self.clocks.values() or [self.clock]:
             clock.configure(config)
         self._survey()
@@ -78,15 +74,15 @@ class Timeline:
 
     @property
     def timeout(self) -> float:
-        return max(clock.timeout for clock in self.clocks.values() or [self.clock])
+        return max([clock.timeout for clock in self.clocks.values() or [self.clock]])
 
     def stamped(self, frame: Frame) -> Frame | None:
         """The frame with the stamp to go by, or None if it has none."""
         clock = self.clock = self.clocks.get(frame.sensor) or self._new_clock(frame.sensor)
         clock.frames += 1
         frame = clock.restamped(frame)
-        if self._delays and (delay := self._delays.get(frame.input)):
-            frame = replace(frame, stamp=frame.stamp - round(delay * NANOSECONDS), time=None)
+        if frame.input in self._delays:
+            frame = replace(frame, stamp=frame.stamp - self._delays[frame.input], time=None)
         if -MAX_STAMP < frame.stamp < MAX_STAMP:
             return frame
         self._faults.add("bad_stamp")
@@ -105,7 +101,8 @@ class Timeline:
                 self._tick(leap.clock, leap.stamp - leap.own_stamp)
             return None
         self._faults.add("bad_stamp")
-        leap.clock.stamp, self.newest, self._instant, self._leader = leap[2:]
+        leap.clock.stamp, self.newest = leap.own_stamp, leap.newest
+        self._instant, self._leader = leap.instant, leap.leader
         return leap
 
     def order(self, frame: Frame) -> Order:
@@ -115,12 +112,12 @@ class Timeline:
             return RESTART
         if own is not None and stamp <= own:
             return self._order_of_repeat(frame)
-        clock.stamp, clock.first_late = stamp, None
         usual = self._fastest.estimate.usual_longest
         if usual and stamp - newest > _LEAP * NANOSECONDS * usual:
-            self.leap = Leap(stamp, clock, own, newest, self._instant, self._leader)
+            self.leap = Leap(stamp, clock, newest, self._instant, self._leader)
         elif own is not None:
             self._tick(clock, stamp - own)
+        clock.stamp, clock.first_late = stamp, None
         if len(self.clocks) > 1:
             return self._order_among_sensors(frame, newest)
         self.newest = self._instant = stamp
@@ -170,9 +167,11 @@ class Timeline:
     def _order_among_sensors(self, frame: Frame, newest: int) -> Order:
         clock, stamp, leader = self.clock, frame.stamp, self._leader
         if not self._is_in_time(stamp):
-            if frame.sensor not in self.unheard or newest != self._unheard_at:
+            is_new = frame.sensor not in self.unheard and len(self.unheard) < MAX_INPUTS
+            if is_new or newest != self._unheard_at:
                 self._unheard_since, self._unheard_at = stamp, newest
-            self.unheard.add(frame.sensor)
+            if is_new:
+                self.unheard.add(frame.sensor)
             # Where nothing else has come for long, this sensor's time is the only one there is.
             is_alone = stamp - self._unheard_since > self.timeout * NANOSECONDS
             self._faults.add("time_jump", is_alone)
@@ -199,18 +198,12 @@ class Timeline:
         if lateness > self._config.max_delay:
             self._faults.add("late_frame")
             return False
-        self._lateness = max(self._lateness, lateness)
         return True
 
     def _survey(self) -> None:
-        """Find the fastest sensor, and the sightings that a track needs for lag and lateness."""
+        """Find the fastest sensor."""
         timed = [clock for clock in self.clocks.values() if clock.period] or [self.clock]
         since = (self.newest or 0) - self.timeout * NANOSECONDS
         heard = [clock for clock in timed if (clock.stamp or 0) >= since] or timed
-        self._fastest = min(heard, key=lambda clock: clock.period)
+        self._fastest = min(heard, key=_BY_PERIOD)
         self.period = self._fastest.period
-        sightings = float(min(self._config.lag, LONGEST_SMOOTHING))
-        if len(self.clocks) > 1 and self.period:
-            rate = sum(1 / clock.period for clock in heard)
-            sightings = max(sightings * self.period, self._lateness) * rate + len(self.clocks) + 2
-        self.depth = min(math.ceil(sightings) + 2, _DEEPEST)

@@ -1,0 +1,171 @@
+"""Filters one vector of one track: its position, its orientation or its size."""
+
+from augtrack_ros.tracking.filters import verdicts
+from augtrack_ros.tracking.filters.gate import Gate
+from augtrack_ros.tracking.filters.handover import hand_over
+from augtrack_ros.tracking.filters.history import History
+from augtrack_ros.tracking.filters.ladder import Ladder
+from augtrack_ros.tracking.filters.noise import NoiseBound
+from augtrack_ros.tracking.filters.scheme import Moment, Scheme
+from augtrack_ros.tracking.filters.sighting import FixedState, Sighting
+from augtrack_ros.tracking.filters.trust import Trust
+
+_TAKE, _HOLD, _JUMP, _FIRST = verdicts.TAKE, verdicts.HOLD, verdicts.JUMP, verdicts.FIRST
+_REWIND = 3  # sightings
+_NO_SIGHTING = Sighting()
+
+
+class Channel:
+    """Call `add` for each detection, and then `filter`."""
+
+    def __init__(self, scheme: Scheme) -> None:
+        self.scheme, self.history = scheme, History()
+        self._gate = Gate(self.history)
+        self.noise = NoiseBound(scheme.axes) if scheme.adapts else None
+        self.trust = Trust() if scheme.adapts else None
+        self.added, self._back = _NO_SIGHTING, 0  # the last that was, and how far back
+        self._stamp, self._skew = 0, 0.0  # of the last one that `noise` was given
+
+    def add(self, value: list[float], level: float, scheme: Scheme, moment: Moment) -> bool:
+        """Put a detection in its place, unless it is older than the history reaches."""
+        if scheme is not self.scheme:
+            self._adopt(scheme)
+        self._back = self.history.make_room(moment.stamp, moment.newest, moment.needed_from)
+        if self._back < 0:
+            return False
+        sighting = self.added = self.history.at(self._back)
+        sighting.stamp, sighting.skew, sighting.sensor = moment.stamp, moment.skew, moment.sensor
+        sighting.level, sighting.order = level, 0
+        for axis in range(3):
+            sighting.value[axis] = value[axis]
+        return True
+
+    def filter(self, moment: Moment) -> None:
+        """Filter the sighting that was added, and again all that came after it."""
+        history, scheme, sighting, back = self.history, self.scheme, self.added, self._back
+        if moment.is_sure:
+            self._measure(sighting)
+        while back >= 0:
+            own = history.at(back)
+            if back + 1 == history.count or own.order == _FIRST:
+                own.verdict = _FIRST
+                self._gate.begin(own)
+                self._begin(own)
+            else:
+                before = history.at(back + 1)
+                self._predict(own, before)
+                own.verdict = self._gate.judge(own, before, back, scheme, moment)
+                self._correct(own, before)
+            back += _REWIND - 1 if self._gate.goes_back else -1
+            self._gate.goes_back = False
+        is_news = moment.is_sure and not self._back and sighting.verdict != _HOLD
+        if is_news and self.trust is not None and sighting.ladder is not None:
+            self.trust.note(
+                sighting.age, sighting.clean, sighting.ladder, scheme.rungs, scheme.estimate
+            )
+
+    def _measure(self, sighting: Sighting) -> None:
+        if self.noise is not None:
+            step = 1e-9 * (sighting.stamp - self._stamp)
+            step += sighting.skew - self._skew if self.history.by_count else 0.0
+            self._stamp, self._skew = sighting.stamp, sighting.skew
+            self.noise.add(step if self.noise.seen else 0.0, sighting.level, sighting.value)
+
+    def _predict(self, sighting: Sighting, before: Sighting) -> None:
+        """Leave the innovations in the sighting, and how large they should be in the scheme."""
+        scheme = self.scheme
+        sighting.step = max(self.history.since(before, sighting.stamp, sighting.skew), 0.0)
+        self._equip(sighting)
+        scheme.slack = 1.0
+        state, old = sighting.fixed, before.fixed
+        for each in scheme.fixed:
+            assert state is not None and old is not None
+            each.predict(sighting, state, before, old, scheme.spreads)
+            scheme.slack = max(scheme.slack, each.slack)
+            state, old = state.other, old.other
+        ladder, earlier = sighting.ladder, before.ladder
+        if ladder is None or earlier is None:
+            return
+        if before.verdict == _FIRST:  # it came before the step was known
+            unit = max(sighting.step, scheme.rungs.period)
+            earlier.begin(before.clean, before.level, unit, scheme.rungs)
+        ladder.predict(earlier, sighting.step, scheme.rungs)
+        for axis in range(scheme.axes):
+            if scheme.pulls[axis]:
+                predicted = ladder.position[axis][earlier.best[axis]]
+                sighting.innovation[axis] = sighting.clean[axis] - predicted
+                scheme.spreads[axis] = ladder.widening(earlier, axis, sighting.level)
+                scheme.slack = max(scheme.slack, earlier.tails(axis))
+
+    def _correct(self, sighting: Sighting, before: Sighting) -> None:
+        """Do as the sighting's verdict says."""
+        rungs, verdict = self.scheme.rungs, sighting.verdict
+        state, old = sighting.fixed, before.fixed
+        for each in self.scheme.fixed:
+            assert state is not None and old is not None
+            if verdict > _JUMP:
+                each.begin(sighting, state, False)
+            else:
+                each.correct(sighting, state, before, old)
+            state, old = state.other, old.other
+        ladder, earlier = sighting.ladder, before.ladder
+        if ladder is None or earlier is None or self.noise is None:
+            return
+        if verdict == _TAKE:
+            ladder.correct(earlier, sighting.clean, sighting.level, sighting.step, rungs)
+        else:
+            ladder.inherit(earlier, sighting.step, 1.0, rungs)
+        if verdict == _JUMP:
+            ladder.shift(sighting.clean, sighting.level, rungs)
+        elif verdict > _JUMP:
+            ladder.begin(sighting.clean, sighting.level, ladder.unit, rungs)
+        ladder.weigh(self.noise, rungs)
+
+    def _begin(self, sighting: Sighting) -> None:
+        """For the first sighting of a track."""
+        self._equip(sighting)
+        rungs, state = self.scheme.rungs, sighting.fixed
+        for each in self.scheme.fixed:
+            assert state is not None
+            each.begin(sighting, state, True)
+            state = state.other
+        if sighting.ladder is not None and self.noise is not None:
+            sighting.ladder.forget(rungs)
+            sighting.ladder.begin(sighting.clean, sighting.level, rungs.period, rungs)
+            sighting.ladder.weigh(self.noise, rungs)
+
+    def _equip(self, sighting: Sighting) -> None:
+        """Give a new sighting the states that the scheme's filters keep."""
+        for axis in range(3):
+            sighting.clean[axis] = sighting.value[axis]
+        if sighting.ladder is None and self.scheme.adapts:
+            sighting.ladder = Ladder()
+        if sighting.fixed is None:
+            for _ in range(len(self.scheme.fixed)):
+                sighting.fixed = FixedState(sighting.fixed)
+
+    def _adopt(self, scheme: Scheme) -> None:
+        """Restate the oldest sighting for other filters, and run them over the rest.
+
+        So no sighting is left with a state that does not follow from the one before.
+        """
+        old, self.scheme, history = self.scheme, scheme, self.history
+        if old.shape == scheme.shape:
+            return
+        if old.adapts != scheme.adapts:
+            self.noise = NoiseBound(scheme.axes) if scheme.adapts else None
+            self.trust = Trust() if scheme.adapts else None
+        for back in range(history.count - 1, -1, -1):
+            sighting = history.at(back)
+            ladder, fixed = sighting.ladder, sighting.fixed
+            sighting.ladder, sighting.fixed = None, None
+            if not old.adapts:
+                self._measure(sighting)
+            if sighting.verdict == _FIRST:
+                self._begin(sighting)
+            elif back + 1 == history.count:
+                self._equip(sighting)
+                hand_over(old, ladder, fixed, scheme, sighting)
+            else:
+                self._predict(sighting, history.at(back + 1))
+                self._correct(sighting, history.at(back + 1))

@@ -1,0 +1,62 @@
+cimport cython
+from libc cimport math
+
+from augtrack_ros.tracking.filters.estimate cimport Estimate
+from augtrack_ros.tracking.filters.sighting cimport Covariances, FixedState, Sighting
+from augtrack_ros.tracking.filters.steps cimport Step, Steps
+
+cdef int _HOLD, _JUMP, _FIRST
+cdef double _LEAST_CURVE
+
+@cython.final
+cdef class FixedFilter:
+    cdef readonly object axes, recovery
+    cdef double slack
+    cdef bint _at_rest
+    cdef Steps _steps
+    cdef FixedState _moved
+    cdef Py_ssize_t _width, _order, _motion, _settling_hits, _blocks
+    cdef Py_ssize_t[3] _axes, _starts
+    cdef double _period, _pole, _steady_spread
+    cdef double[12] _fixed_gain, _kept, _unknown, _gain
+    cdef double[24] _row
+    cdef double[288] _first, _entering
+
+    @cython.locals(pairs=cython.p_double)
+    cdef begin(self, Sighting sighting, FixedState state, bint is_first)
+    @cython.locals(step=Step)
+    cdef predict(
+        self, Sighting sighting, FixedState state, Sighting before, FixedState old, double* spreads
+    )
+    @cython.locals(gain=cython.p_double)
+    cdef correct(self, Sighting sighting, FixedState state, Sighting before, FixedState old)
+    @cython.locals(step=Step, moved=cython.p_double)
+    cdef read(self, Sighting sighting, FixedState state, double seconds, Estimate estimate)
+    cdef inline void _move(self, double* matrix, Py_ssize_t rows, FixedState old, FixedState new)
+    cdef inline void _clean(self, Sighting sighting, FixedState state)
+    @cython.locals(pairs=cython.p_double)
+    cdef inline double _spread(self, FixedState state, Py_ssize_t which)
+    @cython.locals(pairs=cython.p_double, new=cython.p_double)
+    cdef _predict_disturbed(self, FixedState state, Sighting before, FixedState old, Step step)
+    @cython.locals(pairs=cython.p_double, given=cython.p_double)
+    cdef void _leave_fixed_gain(self, Sighting sighting, FixedState state, bint is_calmed)
+    cdef double* _pairs(self, FixedState state)
+    cdef double _squared(self, FixedState state, Py_ssize_t at)
+    cdef double _noise(self, Sighting sighting)
+    cdef inline double _curved_for(self, Sighting sighting)
+    cdef inline bint _is_doubtful(self, Sighting sighting, FixedState state, double seconds)
+    @cython.locals(pairs=cython.p_double)
+    cdef void _shift(self, Sighting sighting, FixedState state)
+    @cython.locals(cross=cython.p_double)
+    cdef void _update(self, double* pairs, double level)
+    @cython.locals(pairs=cython.p_double)
+    cdef inline double _variance(self, FixedState state, Step step, Py_ssize_t row)
+
+cdef inline Covariances _covariances(FixedState state)
+cdef inline void _multiply(
+    Py_ssize_t order, Py_ssize_t axes, double* matrix, Py_ssize_t rows, double* old, double* new
+)
+cdef inline void _carry(Py_ssize_t order, Step step, double* old, double* half, double* new)
+cdef inline void _joseph(
+    Py_ssize_t order, double modelled, double from_noise, double* cross, double* gain, double* pairs
+)

@@ -1,0 +1,35 @@
+cimport cython
+from libc cimport math
+
+from augtrack_ros.tracking.filters.channel cimport Channel
+from augtrack_ros.tracking.filters.estimate cimport Estimate
+from augtrack_ros.tracking.filters.fixed cimport FixedFilter
+from augtrack_ros.tracking.filters.ladder cimport Ladder
+from augtrack_ros.tracking.filters.sighting cimport Sighting
+
+cdef int _HOLD, _JUMP
+cdef Py_ssize_t _MEMORY, _WANDERING
+cdef double _WANDER, _LEASH, _UNKNOWN_VARIANCE
+
+@cython.final
+cdef class Reader:
+    cdef long long stamp
+    cdef double skew, reach
+    cdef bint is_present
+    cdef readonly Estimate estimate
+    cdef double[3] move
+    cdef Sighting anchor, last
+    cdef Estimate _forecast
+    cdef Py_ssize_t _anchor_back, _last_back
+
+    cpdef void aim(self, long long stamp, double skew, double reach, bint is_present)
+    cpdef bint read(self, Channel channel) except -1
+    cdef void stop_at(self, double share)
+    @cython.locals(back=Py_ssize_t, last_back=Py_ssize_t, is_apart=bint)
+    cdef inline void _locate(self, Channel channel)
+    @cython.locals(back=Py_ssize_t)
+    cdef inline void _smooth(self, Channel channel, Ladder then, Ladder newest)
+    cdef void _predict(self, Channel channel, Ladder ladder, double seconds)
+    @cython.locals(each=FixedFilter)
+    cdef inline _read_fixed(self, Channel channel)
+    cdef inline void _tie(self, Channel channel)

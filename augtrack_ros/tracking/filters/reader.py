@@ -1,0 +1,149 @@
+"""Reads a channel at one instant: smoothed by the sightings after it, or predicted."""
+
+import math
+
+from augtrack_ros.tracking.filters import gate, rungs, verdicts
+from augtrack_ros.tracking.filters.channel import Channel
+from augtrack_ros.tracking.filters.estimate import Estimate
+from augtrack_ros.tracking.filters.ladder import Ladder
+from augtrack_ros.tracking.filters.sighting import Sighting
+
+_HOLD, _JUMP = verdicts.HOLD, verdicts.JUMP
+_MEMORY = gate.NOISE_MEMORY
+_WANDERING, _WANDER = rungs.WANDERING, rungs.WANDER
+_LEASH = 3.5  # its length, in deviations of the detections
+_UNKNOWN_VARIANCE = 1e6  # reported until a track has shown its noise
+
+
+class Reader:
+    """`read` leaves the `estimate`, and the sightings that it rests on.
+
+    `anchor` is the last at or before the instant, and `last` the last that informs it. If the
+    estimate is a prediction that the tracker chose, `move` is how far it has gone since them.
+    """
+
+    def __init__(self) -> None:
+        self.stamp, self.skew = 0, 0.0
+        self.reach = 0.0  # seconds after the instant up to which sightings count
+        self.is_present = False  # it is a frame's own instant, and no prediction
+        self.estimate, self._forecast = Estimate(), Estimate()
+        self.move = [0.0, 0.0, 0.0]
+        self.anchor = self.last = Sighting()
+        self._anchor_back = self._last_back = 0
+
+    def aim(self, stamp: int, skew: float, reach: float, is_present: bool) -> None:
+        self.stamp, self.skew, self.reach, self.is_present = stamp, skew, reach, is_present
+
+    def read(self, channel: Channel | None) -> bool:
+        """Says whether the channel has had a sighting."""
+        self.move[0] = self.move[1] = self.move[2] = 0.0
+        if channel is None or not channel.history.count:
+            self.estimate.clear(_UNKNOWN_VARIANCE)
+            return False
+        self._locate(channel)
+        if self.anchor.ladder is not None and self.last.ladder is not None:
+            self._smooth(channel, self.anchor.ladder, self.last.ladder)
+        if channel.scheme.readers:
+            self._read_fixed(channel)
+        if self.is_present and self.anchor.stamp == self.stamp:
+            self._tie(channel)
+        if not self.last.samples:
+            for axis in range(3):
+                self.estimate.variance[axis] *= _UNKNOWN_VARIANCE
+                self.estimate.rate_variance[axis] *= _UNKNOWN_VARIANCE
+        return True
+
+    def stop_at(self, share: float) -> None:
+        """Let a prediction come to rest after this share of its move."""
+        for axis in range(3):
+            if self.move[axis]:
+                self.estimate.value[axis] -= (1 - share) * self.move[axis]
+                self.estimate.rate[axis] = self.estimate.acceleration[axis] = 0.0
+
+    def _locate(self, channel: Channel) -> None:
+        history, back, last_back = channel.history, 0, 0
+        anchor = last = history.at(0)
+        while anchor.stamp > self.stamp and back + 1 < history.count:
+            # What comes after a jump says nothing of the time before it.
+            is_apart = anchor.verdict >= _JUMP
+            is_apart |= history.since(anchor, self.stamp, self.skew) < -self.reach
+            back += 1
+            anchor = history.at(back)
+            if is_apart:
+                last, last_back = anchor, back
+        self.anchor, self.last, self._anchor_back, self._last_back = anchor, last, back, last_back
+
+    def _smooth(self, channel: Channel, then: Ladder, newest: Ladder) -> None:
+        scheme, history, estimate = channel.scheme, channel.history, self.estimate
+        hindsight, offset = scheme.hindsight, history.since(self.anchor, self.stamp, self.skew)
+        hindsight.begin(newest)
+        later = self.last
+        for back in range(self._last_back + 1, self._anchor_back + 1):
+            before = history.at(back)
+            assert later.ladder is not None and before.ladder is not None
+            if later.verdict != _HOLD:
+                hindsight.take(later.ladder, later.clean, later.level)
+            hindsight.step_back(
+                before.ladder, later.step - (offset if before is self.anchor else 0)
+            )
+            later = before
+        samples = self.last.samples
+        assert channel.noise is not None
+        for axis in range(scheme.axes):
+            floor = channel.noise.bound[axis] if newest.scored else 0.0
+            scheme.floors[axis] = floor or self.last.noise[axis] if samples else 1.0
+        if offset:
+            scheme.ladder.predict(then, offset, scheme.rungs)
+        hindsight.mix(scheme.ladder if offset else then, newest, scheme.floors, estimate)
+        if 0 < samples < _MEMORY:
+            # Two deviations of Student's t, which has so many degrees of freedom.
+            doubt = 1 + 3.0 / samples + 30.0 / (samples * samples * samples) - 3.0 / _MEMORY
+            for axis in range(scheme.axes):
+                estimate.variance[axis] *= doubt
+                estimate.rate_variance[axis] *= doubt
+        if offset > 0 and then is newest:
+            self._predict(channel, newest, offset)
+
+    def _predict(self, channel: Channel, ladder: Ladder, seconds: float) -> None:
+        """Believe as much of the ladder's prediction as has come true of its earlier ones."""
+        forecast, estimate = self._forecast, self.estimate
+        ladder.forecast(seconds, channel.scheme.rungs, forecast)
+        assert channel.trust is not None
+        share = channel.trust.share(seconds, ladder, self.last.noise, forecast.value)
+        for axis in range(channel.scheme.axes):
+            if channel.scheme.pulls[axis]:
+                self.move[axis] = share * forecast.value[axis]
+                estimate.value[axis] = ladder.place(axis) + self.move[axis]
+                # A move that falls short on average has slowed by about twice as much at its end.
+                estimate.rate[axis] = share * share * forecast.rate[axis]
+                estimate.acceleration[axis] = share * share * forecast.acceleration[axis]
+
+    def _read_fixed(self, channel: Channel) -> None:
+        scheme, last, state = channel.scheme, self.last, self.last.fixed
+        seconds = channel.history.since(last, self.stamp, self.skew)
+        # A variance from a few samples is too often far too small.
+        doubt = 1 + 1.0 / last.samples - 1.0 / _MEMORY if 0 < last.samples < _MEMORY else 1.0
+        for index in range(scheme.readers):
+            each = scheme.fixed[index]
+            assert state is not None
+            each.read(last, state, seconds, self.estimate)
+            state = state.other
+        for axis in range(scheme.axes if last.samples else 0):
+            if not scheme.pulls[axis]:
+                self.estimate.variance[axis] *= last.noise[axis] * doubt
+                self.estimate.rate_variance[axis] *= last.noise[axis] * doubt
+
+    def _tie(self, channel: Channel) -> None:
+        """The leash: keep the estimate within a few deviations of the detection."""
+        own, estimate, noise, newest = self.anchor, self.estimate, channel.noise, self.last.ladder
+        if own.verdict == _HOLD:
+            for axis in range(channel.scheme.axes if own.is_believed else 0):
+                estimate.value[axis] = own.clean[axis]
+        elif noise is not None and newest is not None:
+            for axis in range(channel.scheme.axes):
+                bound, offset = noise.bound[axis], estimate.value[axis] - own.clean[axis]
+                if bound:
+                    bound += _WANDER * newest.weight[axis][_WANDERING] * noise.tailed[axis]
+                bound *= _LEASH * _LEASH * own.level
+                if offset * offset > bound and channel.scheme.pulls[axis]:
+                    estimate.value[axis] = own.clean[axis] + math.copysign(math.sqrt(bound), offset)

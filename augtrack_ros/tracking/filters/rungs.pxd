@@ -1,0 +1,19 @@
+cimport cython
+from libc cimport math
+
+cdef Py_ssize_t _WANDERING
+cdef double _WANDER_DECAY
+
+@cython.final
+cdef class Move:
+    cdef double ahead, bend, keep, push, pull, stay
+
+    cdef void set_for(self, Py_ssize_t rung, double seconds, double turn, double unit)
+    cdef inline void _set_curve(self, double seconds, double turn)
+
+@cython.final
+cdef class Rungs:
+    cdef public Py_ssize_t axes
+    cdef public double period, turn
+    cdef Move move
+    cdef double[12] drives
