@@ -98,7 +98,7 @@ parameters: $(VENV)/.run  ## rewrite the files that are generated from the param
 
 $(VENV)/.run: Makefile setup.py $(CONSTRAINTS)
 	$(PYTHON) -m venv $(VENV_OPTIONS) $(VENV)
-	$(INSTALL) --editable ".[$(ROS_EXTRA)plot]" $(ROS_RUN) "setuptools<85"
+	$(INSTALL) --editable ".[$(ROS_EXTRA)plot]" $(ROS_RUN) "setuptools<85" "Cython>=0.29.28"
 	@touch $@
 
 $(VENV)/.test: $(VENV)/.run

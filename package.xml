@@ -8,8 +8,7 @@
   <license>Apache-2.0</license>
 
   <build_depend>python3-dev</build_depend>
-  <!-- The modules import it too, where they run uncompiled. -->
-  <depend>cython3</depend>
+  <build_depend>cython3</build_depend>
 
   <exec_depend>ament_index_python</exec_depend>
   <exec_depend>builtin_interfaces</exec_depend>

@@ -25,7 +25,6 @@ setup(
     ext_modules=compiled_modules(),
     cmdclass={"build_ext": BuildCython},
     install_requires=[
-        "Cython>=0.29.28",
         "numpy>=1.21",
         "scipy>=1.8",
         "PyYAML>=5.4",
@@ -39,6 +38,7 @@ setup(
         # launch_testing's plugin fails with pytest 8 on Humble and Jazzy.
         "test": [
             "pytest<8",
+            "Cython>=0.29.28",
             "hypothesis",
             "mpmath",
             "mcap",

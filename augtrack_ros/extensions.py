@@ -30,13 +30,13 @@ def source_marks(package: Path) -> dict[Path, str]:
     declarations = sorted(package.rglob("*.pxd"))
     shared = [path for path in declarations if not path.with_suffix(".py").exists()]
     return {
-        path.with_suffix(".py"): source_mark(path.with_suffix(".py"), path, *shared)
+        path.with_suffix(".py"): _mark(path.with_suffix(".py"), path, *shared)
         for path in declarations
         if path not in shared
     }
 
 
-def source_mark(*files: Path) -> str:
+def _mark(*files: Path) -> str:
     content = b"\0".join(file.read_bytes() for file in files)
     return f"augtrack source {hashlib.sha256(content).hexdigest()}"
 
@@ -64,9 +64,6 @@ def runs_compiled() -> bool:
 class SourceFinder:
     """Finds the source in place of a compiled module that is out of date, or not wanted."""
 
-    def __init__(self) -> None:
-        self._wants_source = chosen_build() == "none"
-
     def find_spec(
         self, name: str, path: Sequence[str] | None, target: object = None
     ) -> ModuleSpec | None:
@@ -75,17 +72,12 @@ class SourceFinder:
             return None
         binary = Path(spec.loader.path)
         source = binary.with_name(f"{name.rpartition('.')[2]}.py")
-        if source.with_suffix(".pxd").exists():
-            return spec if runs_compiled() else spec_from_file_location(name, source)
-        if not self._wants_source:
-            if not source.exists() or holds(binary, source_mark(source)):
-                return spec
-            logging.getLogger("augtrack_ros").warning(
-                f"{source} has changed since it was compiled, and runs uncompiled, which is slow; "
-                "build again, with `make build` or `colcon build`"
-            )
+        # An earlier release's build may have left a module that is no longer compiled.
+        if not source.exists() or (source.with_suffix(".pxd").exists() and runs_compiled()):
+            return spec
         return spec_from_file_location(name, source)
 
 
 def watch_imports() -> None:
+    chosen_build()  # refuses a bad value at once
     sys.meta_path.insert(0, SourceFinder())

@@ -4,29 +4,24 @@ import multiprocessing
 import os
 import shutil
 import sys
-from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor, as_completed
-from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
 from setuptools import Extension
 from setuptools.command.build_ext import build_ext
 
-from augtrack_ros.extensions import chosen_build, holds, source_mark, source_marks
-from compiling import toolchain as old
+from augtrack_ros.extensions import chosen_build, holds, source_marks
 from compiling.recipe import Recipe
-from compiling.translated import compile_translated, recipe_mark, translated_sources
 
 PACKAGE = Path("augtrack_ros")
-Jobs = dict[Path, Callable[[], str | None]]
 
 
 def compiled_modules() -> list[Extension]:
     """A module is compiled if it has a .pxd beside it."""
     return [
         Extension(".".join(source.with_suffix("").parts), [str(source)])
-        for source in [*source_marks(PACKAGE), *translated_sources(PACKAGE)]
+        for source in source_marks(PACKAGE)
     ]
 
 
@@ -43,8 +38,7 @@ class BuildCython(build_ext):
         if kind == "none" or not can_compile(recipe):
             self.extensions = []
         else:
-            self._run(self._changed(recipe))
-            self._run(self._changed_translated(recipe))
+            self._compile(recipe, self._changed(recipe))
         self._deliver(folder, Path(self.build_lib))
         # setuptools leaves a deleted .pxd here, which would pass for a module that is not built.
         for copy in Path(self.build_lib, PACKAGE).rglob("*.pxd"):
@@ -58,29 +52,18 @@ class BuildCython(build_ext):
     def _binary(self, source: Path) -> Path:
         return Path(self.get_ext_filename(".".join(source.with_suffix("").parts)))
 
-    def _changed(self, recipe: Recipe) -> Jobs:
-        jobs: Jobs = {}
+    def _changed(self, recipe: Recipe) -> dict[Path, tuple[Path, str]]:
+        """Each source that is to be compiled, with its binary and the mark for that."""
+        jobs = {}
         declarations = sorted(PACKAGE.rglob("*.pxd"))
         for source, own_mark in source_marks(PACKAGE).items():
             mark = f"{own_mark} {recipe.mark(source, declarations)}"
             binary = recipe.folder / self._binary(source)
             if self.force or not holds(binary, mark):
-                jobs[source] = partial(recipe.build, source, binary, mark)
+                jobs[source] = binary, mark
         return jobs
 
-    def _changed_translated(self, recipe: Recipe) -> Jobs:
-        jobs: Jobs = {}
-        flags = old.CHECKED_FLAGS if recipe.checked else old.OPTIMISED_FLAGS
-        toolchain = old.Toolchain([*recipe.compiler, *old.FLAGS, *flags], recipe.linker)
-        for source in translated_sources(PACKAGE):
-            mark = f"{source_mark(source)} {recipe_mark(toolchain)}"
-            binary = recipe.folder / self._binary(source)
-            if self.force or not holds(binary, mark):
-                arguments = (source, binary, mark, toolchain, recipe.checked, recipe.folder)
-                jobs[source] = partial(compile_translated, *arguments)
-        return jobs
-
-    def _run(self, jobs: Jobs) -> None:
+    def _compile(self, recipe: Recipe, jobs: dict[Path, tuple[Path, str]]) -> None:
         if not jobs:
             return
         print(f"Compiling {len(jobs)} of augtrack's modules, at some seconds each", flush=True)
@@ -88,7 +71,7 @@ class BuildCython(build_ext):
         cores = min(len(jobs), int(self.parallel or len(os.sched_getaffinity(0))))
         # Cython is not safe in threads, and any start but a fork would run setup.py again.
         with ProcessPoolExecutor(cores, multiprocessing.get_context("fork")) as pool:
-            sources = {pool.submit(jobs[source]): source for source in longest_first}
+            sources = {pool.submit(recipe.build, each, *jobs[each]): each for each in longest_first}
             try:
                 for count, job in enumerate(as_completed(sources), 1):
                     if problem := job.result():

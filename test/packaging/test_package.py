@@ -50,7 +50,6 @@ def test_the_manifest_lists_everything_that_is_imported():
     sources = [*ROOT.glob("augtrack_ros/**/*.py"), *ROOT.glob("launch/*.py")]
     imported = {package for path in sources for package in imported_packages(path)}
     listed = {entry.text.removeprefix("python3-") for entry in MANIFEST.iter("exec_depend")}
-    listed |= {entry.text.removesuffix("3") for entry in MANIFEST.iter("depend")}
     assert imported - NOT_IN_THE_MANIFEST - listed == set()
 
 
