@@ -36,6 +36,8 @@ class Smoothing:
         self, recordings: Recordings, progress: Callable[[int], object] = lambda frames: None
     ) -> Iterator[Tracks]:
         outputs: Iterator[Tracks] = self.replay.outputs(recordings, progress)
+        if self.config.follow.strip():
+            outputs = (tracks.take(tracks.followed) for tracks in outputs)
         if self._detected_only:
             outputs = (tracks.take(tracks.detections >= 0) for tracks in outputs)
         if self._keep:
@@ -74,6 +76,8 @@ def _keeping(outputs: Iterable[Tracks], kept: list[TrackRows]) -> Iterator[Track
 
 
 def _why_empty(recording: Recording, config: TrackerConfig) -> str:
+    if config.follow:
+        return f"none was found to follow by follow: {config.follow}"
     scores, classes = recording.scores, recording.classes
     if config.min_score and scores is not None and np.all(scores < config.min_score):
         return f"min_score is {config.min_score:g}, and the highest score is {scores.max():g}"

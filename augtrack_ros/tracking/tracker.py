@@ -20,6 +20,7 @@ from augtrack_ros.tracking.detection import Detections
 from augtrack_ros.tracking.faults import Faults
 from augtrack_ros.tracking.filters.plan import check_designs, designs_in_use, make_plan
 from augtrack_ros.tracking.filters.smoothing import Smoothing
+from augtrack_ros.tracking.following.follower import Follower
 from augtrack_ros.tracking.frame import MAX_DETECTIONS, MAX_STAMP, NANOSECONDS, Frame, Tracks
 from augtrack_ros.tracking.frames.placeholders import Placeholders
 from augtrack_ros.tracking.output.lag import Lag
@@ -54,6 +55,7 @@ class Tracker:
             check_designs(self._config, self._config.sample_period, None)
         self._faults = Faults()
         self._association = Association(self._config, self._faults)
+        self._follower = Follower(self._config)
         self.reset()
 
     def update(
@@ -86,12 +88,12 @@ class Tracker:
         if sensor or pose is not None:
             from_sensor(frame, sensor, self._config)
         tracks = self._take(frame, None if pose is None else to_pose(pose))
-        return self._nothing_due() if tracks is None else tracks
+        return self._nothing_due() if tracks is None else self._with_target(tracks)
 
     def update_frame(self, frame: Frame) -> Tracks:
         """As `update`, for a frame that is stamped in nanoseconds."""
         tracks = self._take(checked(frame), None)
-        return self._nothing_due() if tracks is None else tracks
+        return self._nothing_due() if tracks is None else self._with_target(tracks)
 
     def at(self, time: float) -> Tracks:
         """The live tracks at any time in seconds, for a loop that runs between frames.
@@ -114,16 +116,29 @@ class Tracker:
             then = stamp + round(seconds * NANOSECONDS)
             predictions.append(self._lag.predict(shown, then, self._timeline.skew))
             predictions[-1].source = source
+            self._follower.mark(predictions[-1])
         return predictions
+
+    def follow(self, point: Any = None, *, within: float = math.inf) -> None:
+        """From the next update on, have `Tracks.target` be the track that is nearest to `point`.
+
+        If none is `within` that distance, the target stays. With no point, the setting `follow`
+        chooses afresh.
+        """
+        self._follower.choose(point, within)
+        self._keep_showing(self._follower.serial)
 
     def flush(self) -> list[Tracks]:
         """End all tracks, and return the outputs that the lag was still holding back."""
         self._end_tracks()
-        return self._lag.drain()
+        held = [self._with_target(tracks) for tracks in self._lag.drain()]
+        self._follower.end_tracks()
+        return held
 
     def reset(self) -> None:
         """Drop all tracks, and forget the stream's time and period."""
         self._association.clear()
+        self.follow()
         self._timeline = Timeline(self._config, self._faults)
         self._place, self._placeholders = Coordinates(), Placeholders()
         self._advice = Advice(self.counts["track_restarted"])
@@ -145,6 +160,8 @@ class Tracker:
         self.check(config)
         self._config, self._can_undo = config, False
         self._timeline.configure(config)
+        self._follower.configure(config)
+        self._keep_showing(self._follower.serial)
         self._association.configure(config)
         self._replan()
 
@@ -174,6 +191,11 @@ class Tracker:
         return self._faults.counts
 
     @property
+    def following(self) -> str:
+        """How the target is doing: off, waiting, tracking, coasting or lost."""
+        return self._follower.state
+
+    @property
     def warnings(self) -> list[str]:
         """What is wrong at present, each with what to change."""
         late = [
@@ -181,7 +203,11 @@ class Tracker:
             "dropped; raise max_delay, or check that both stamp by one clock"
             for name in sorted(self._timeline.unheard)
         ]
-        own = [self._place.warning, *self._advice.warnings(self._config.lag)]
+        own = [
+            self._place.warning,
+            self._follower.warning,
+            *self._advice.warnings(self._config.lag),
+        ]
         return [*filter(None, own), *late, *self._association.warnings]
 
     @property
@@ -200,6 +226,12 @@ class Tracker:
 
     def __bool__(self) -> bool:
         return True
+
+    def _with_target(self, tracks: Tracks) -> Tracks:
+        if self._follower.is_active:
+            self._follower.update(tracks, self.timeout)
+            self._keep_showing(self._follower.serial)
+        return tracks
 
     def _keep_showing(self, serial: int | None) -> None:
         """Let one track coast until it ends, whatever `coast_time` says."""

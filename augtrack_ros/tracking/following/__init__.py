@@ -1,0 +1,1 @@
+"""Picks one track as the target, and stays on it."""
