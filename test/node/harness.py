@@ -12,6 +12,7 @@ Importing this skips a test module where rclpy is absent.
 import csv
 import itertools
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -42,6 +43,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import PointCloud2, PointField
 from std_msgs.msg import Header
 
+import augtrack_ros
 from augtrack_ros.config import TrackerConfig
 from augtrack_ros.node.ros.private_domain import tracker_process
 from augtrack_ros.node.ros.session import helper_node
@@ -54,7 +56,13 @@ VELOCITY = (2.0, 1.0, -0.5)
 # A busy machine must not end the tracks of a test.
 DEFAULTS = TrackerConfig(track_timeout=60.0).to_parameters()
 ROOT = Path(__file__).resolve().parents[2]
+PACKAGE_FOLDER = Path(augtrack_ros.__file__).resolve().parents[1]  # not ROOT, under colcon
 _probes = itertools.count()
+
+
+def own_output(text):
+    """Without the line that Cyclone DDS prints on loopback."""
+    return re.sub(r".*is not multicast-capable.*\n", "", text)
 
 
 class NodeProcess:
@@ -66,7 +74,7 @@ class NodeProcess:
     @property
     def log(self):
         """What the node has printed, since `mark` if that was called."""
-        return self._log_path.read_text()[self._mark :]
+        return own_output(self._log_path.read_text())[self._mark :]
 
     def mark(self):
         self._mark += len(self.log)
@@ -81,7 +89,7 @@ class NodeProcess:
 def running(*arguments):
     """The node as a subprocess. It must not have printed a traceback by the end."""
     with tempfile.TemporaryDirectory() as folder, open(Path(folder, "log"), "w") as log:
-        path = os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")]))
+        path = os.pathsep.join(filter(None, [str(PACKAGE_FOLDER), os.environ.get("PYTHONPATH")]))
         environment = {**os.environ, "ROS_LOG_DIR": folder, "PYTHONPATH": path}
         with tracker_process(
             [str(word) for word in arguments], stdout=log, stderr=subprocess.STDOUT, env=environment
@@ -97,7 +105,7 @@ def running(*arguments):
 def augtrack(*arguments):
     """Run a command, which must succeed, and return its standard output."""
     command = [sys.executable, "-m", "augtrack_ros", *map(str, arguments)]
-    return subprocess.check_output(command, cwd=ROOT, text=True, timeout=2 * TIMEOUT)
+    return subprocess.check_output(command, text=True, timeout=2 * TIMEOUT)
 
 
 @contextmanager

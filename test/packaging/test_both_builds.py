@@ -9,14 +9,12 @@ import pytest
 
 from augtrack_ros.tracking.compiled import COMPILED
 from test.packaging.both_builds import FRAMES, results
-from test.packaging.generated import ROOT
 
 
 @pytest.fixture(scope="module")
 def uncompiled():
     return subprocess.run(
         [sys.executable, "-m", "test.packaging.both_builds"],
-        cwd=ROOT,
         env=os.environ | {"AUGTRACK_BUILD": "none"},
         capture_output=True,
         timeout=300,

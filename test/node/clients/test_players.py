@@ -57,7 +57,7 @@ def test_the_scene_gives_three_tracks_and_ends_cleanly(node, probe):
         "-r",
         "__ns:=/shared",
     ]
-    with subprocess.Popen(command, cwd=h.ROOT) as scene:
+    with subprocess.Popen(command) as scene:
         try:
             probe.wait(lambda: len(tracks) > 25)
         finally:

@@ -120,7 +120,7 @@ def test_what_the_driving_robot_passes_stands_still_and_is_one_track(pair, probe
     assert probe.set(PAIR, "target_frame", "odom").successful
     tracks = probe.collect(f"{PAIR}/tracks", MultiDOFJointState)
     command = [sys.executable, "-m", "augtrack_ros.node.demo.scene", "--robot"]
-    with subprocess.Popen([*command, "--ros-args", "-r", "__ns:=/pair"], cwd=h.ROOT) as scene:
+    with subprocess.Popen([*command, "--ros-args", "-r", "__ns:=/pair"]) as scene:
         try:
             probe.wait(lambda: tracks and h.stamp_of(tracks[-1]) > h.stamp_of(tracks[0]) + 2e9)
         finally:
