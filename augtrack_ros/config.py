@@ -20,6 +20,7 @@ MAX_CLASSES = 256  # with settings of their own
 DESIGN_SETTINGS = ("target_order", "turn_rate", "jitter_order", "pole", "notch_frequency", "start")
 ADAPTED_SETTINGS = ("target_order", "pole")  # what auto_tune chooses for itself
 _GROUPS = ("axes", "fields", "inputs", "classes")
+_SLOWEST_TURN = 1e-314  # rad/s; in a nanosecond, a slower one rounds to none
 
 
 def _parameter(default: Value, help: str, **details: Any) -> Any:
@@ -430,6 +431,8 @@ def split_names(text: str) -> list[str]:
 
 def check_frequency(name: str, value: Value, period: float) -> None:
     """Refuse a turn or a notch that frames `period` seconds apart cannot show."""
+    if name.endswith("turn_rate") and 0 < float(value) < _SLOWEST_TURN:
+        raise ConfigError(f"{name}: {value} is too small to compute with; 0 is no turn")
     for setting, half_cycle in (("turn_rate", math.pi), ("notch_frequency", 0.5)):
         if name.endswith(setting) and float(value) * period >= half_cycle * (1 - 1e-12):
             raise ConfigError(

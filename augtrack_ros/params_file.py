@@ -71,6 +71,15 @@ class ParamsFile:
             )
         return self._merge(chosen)
 
+    def dumped(self) -> list[tuple[str, Any]]:
+        """The values that were saved from a running node, which leaves use_sim_time among them."""
+        return [
+            pair
+            for values in self._sections.values()
+            if "use_sim_time" in values and "axes.x.pole" in values
+            for pair in values.items()
+        ]
+
     def _missed_sections(self, node: str) -> list[str]:
         """The sections that do not match `node`, yet by their name or content are a tracker's."""
         names = (NODE_NAME, node.rpartition("/")[2])

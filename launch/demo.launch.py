@@ -19,25 +19,21 @@ planning = SimpleNamespace(**runpy.run_path(str(HERE / "plan.py")))
 
 
 def generate_launch_description():
-    robot = DeclareLaunchArgument(
-        "robot",
-        default_value="false",
-        description="Whether the scene is seen from a driving robot, by a lidar and a camera.",
-    )
+    scenes = [
+        DeclareLaunchArgument(name, default_value="false", description=description)
+        for name, (description, _) in planning.SCENES.items()
+    ]
     tracker = IncludeLaunchDescription(
         PythonLaunchDescriptionSource(str(HERE / "tracker.launch.py"))
     )
     # The scene comes last, so that arguments which the tracker's file refuses start nothing.
-    actions = [robot, OpaqueFunction(function=set_up), tracker, OpaqueFunction(function=start)]
+    actions = [*scenes, OpaqueFunction(function=set_up), tracker, OpaqueFunction(function=start)]
     return LaunchDescription([GroupAction(actions)])
 
 
-def has_robot(context):
-    return planning.is_true("robot", context.launch_configurations["robot"])
-
-
 def set_up(context):
-    for name, value in planning.ROBOT_SCENE.items() if has_robot(context) else ():
+    scene = planning.chosen_scene(context.launch_configurations)
+    for name, value in planning.SCENES[scene][1].items() if scene else ():
         context.launch_configurations.setdefault(name, value)
 
 
@@ -48,6 +44,6 @@ def start(context):
         executable="scene",
         namespace=plan.given["namespace"] or None,
         output="screen",
-        **plan.scene(has_robot(context))._asdict(),
+        **plan.scene(planning.chosen_scene(context.launch_configurations))._asdict(),
     )
     return [scene]

@@ -16,8 +16,17 @@ CONFIG = HERE.parent / "config"
 PREFIX = "augtrack."
 # Parameters under these names cannot all be listed. The node checks them.
 GROUPS = ("axes.", "fields.", "inputs.", "classes.", "qos_overrides.")
-MARKERS = "/tracker/markers"  # as tracker.rviz has it
-ROBOT_SCENE = {"input_topics": "lidar/objects,camera/objects", "target_frame": "odom"}
+# The demo's other scenes: what each shows, and the arguments that it gives the tracker.
+SCENES = {
+    "robot": (
+        "Whether the scene is seen from a driving robot, by a lidar and a camera.",
+        {"input_topics": "lidar/objects,camera/objects", "target_frame": "odom"},
+    ),
+    "follow_me": (
+        "Whether a robot follows a walker through a crowd and behind a pillar.",
+        {"target_frame": "odom", "follow": "nearest", "output_rate": "20"},
+    ),
+}
 LIKENESS = 0.75  # of a word of four letters with one wrong, by difflib's measure
 
 OPTIONS = {
@@ -27,6 +36,7 @@ OPTIONS = {
         "A params file, one that rqt saved, or a preset such as camera.yaml.",
     ),
     "namespace": ("", "The node's namespace."),
+    "tf_namespace": ("", "Where /tf and /tf_static are, on a robot that has them in a namespace."),
     "name": ("tracker", "The node's name, under which its outputs and services appear."),
     "managed": ("false", "Whether the node waits for `ros2 lifecycle` to start it."),
     "log_level": ("", "The least that the node logs: debug, info, warn, error or fatal."),
@@ -92,21 +102,32 @@ class Plan:
                 arguments += ["-p", f"{name}:={value}"]
         if self.given["log_level"]:
             arguments += ["--ros-args", "--log-level", self.given["log_level"]]
-        return Program(arguments, [("detections", self.given["input_topic"])])
+        return Program(arguments, [("detections", self.given["input_topic"]), *self._tf_topics()])
 
     def rviz(self) -> Program:
         frame = self.given["fixed_frame"] or self._setting("target_frame") or "map"
         arguments = ["-d", str(CONFIG / "tracker.rviz"), "-f", frame]
         if self._setting("use_sim_time").lower() == "true":
             arguments += ["--ros-args", "-p", "use_sim_time:=true"]
-        return Program(arguments, [(MARKERS, f"{self.node}/markers")])
+        # The first of each pair is as tracker.rviz has it.
+        topics = [(f"/tracker/{name}", f"{self.node}/{name}") for name in ("markers", "target")]
+        topics += [("/tracker/follow", f"{self.node}/follow")]
+        topics += [("/scene/markers", f"{self.node.rpartition('/')[0]}/scene/markers")]
+        return Program(arguments, topics + self._tf_topics())
 
-    def scene(self, robot: bool) -> Program:
-        """The demo's publisher, on the topics that the tracker listens to."""
-        own = ROBOT_SCENE["input_topics"].split(",") if robot else ["detections"]
+    def scene(self, kind: str) -> Program:
+        """The demo's publisher, on the topics that the tracker uses. `kind` may be empty."""
+        settings = SCENES[kind][1] if kind else {}
+        own = settings.get("input_topics", "detections").split(",")
         heard = self.given["input_topics"] or self.given["input_topic"]
         remappings = list(zip(own, map(str.strip, heard.split(",")), strict=False))
-        return Program(["--robot"] if robot else [], remappings)
+        remappings += [("target", f"{self.node}/target")] if "follow" in settings else []
+        flags = [f"--{kind.replace('_', '-')}"] if kind else []
+        return Program(flags, remappings + self._tf_topics())
+
+    def _tf_topics(self) -> list[tuple[str, str]]:
+        namespace = self.given["tf_namespace"].strip("/")
+        return [(topic, f"/{namespace}{topic}") for topic in ("/tf", "/tf_static") if namespace]
 
     def _setting(self, name: str) -> str:
         """A parameter that RViz must share: the argument's value, or else the params file's."""
@@ -120,6 +141,14 @@ class Plan:
         endings = (self.node, f"/{self.given['name']}", "/tracker", "*")
         values = (found[key] for ending in endings for key in found if key.endswith(ending))
         return str(next(values, found.get("")) or "")
+
+
+def chosen_scene(visible: Mapping[str, Any]) -> str:
+    """Which of SCENES the demo's arguments ask for, if any."""
+    chosen = [name for name in SCENES if is_true(name, visible[name])]
+    if len(chosen) > 1:
+        raise ValueError(f"{' and '.join(chosen)} are different scenes; choose one")
+    return "".join(chosen)
 
 
 def is_parameter(name: str) -> bool:

@@ -32,6 +32,7 @@ def test_numbers_are_accepted_as_meant():
         ({"lag": 10**400}, "must be a whole number from -1000 to 1000"),
         ({"start": "now"}, "start: 'now' is not valid; it must be one of fit, rest"),
         ({"gnss_origin": "91, 0, 0"}, "is not a latitude from -90 to 90"),
+        ({"axes.x.turn_rate": 5e-324}, "axes.x.turn_rate: 5e-324 is too small to compute with"),
         ({"auto_tune": 2}, "must be true or false"),
         ({"axes.z.turn_rate": 79, "sample_period": 0.04}, "axes.z.turn_rate: 79.0 is at or above"),
         ({"notch_frequency": 12.5, "sample_period": 0.04}, "must be below 12.5 Hz"),

@@ -30,12 +30,9 @@ def assignments(arguments: argparse.Namespace) -> dict[str, Any]:
 
 def given_parameters(arguments: argparse.Namespace) -> dict[str, Any]:
     """The values given with --config and -p, not yet checked."""
-    from augtrack_ros.files.params import overlay, read_params, warn_of_unused_design
+    from augtrack_ros.files.params import read_with_changes
 
-    from_file = read_params(arguments.config) if arguments.config is not None else {}
-    given = overlay(from_file, assignments(arguments))
-    warn_of_unused_design(given)
-    return given
+    return read_with_changes(arguments.config, assignments(arguments))
 
 
 def load_config(arguments: argparse.Namespace) -> TrackerConfig:

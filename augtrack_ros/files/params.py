@@ -19,6 +19,14 @@ def read_params(path: str | Path) -> dict[str, Any]:
     return ParamsFile(path, PARAMETERS).for_tracker()
 
 
+def read_with_changes(path: str | None, changes: Mapping[str, Any]) -> dict[str, Any]:
+    """The same for a file that may be absent, with `changes` laid over it."""
+    files = [] if path is None else [ParamsFile(path, PARAMETERS)]
+    values = overlay(files[0].for_tracker() if files else {}, changes)
+    warn_of_unused_design(values, files)
+    return values
+
+
 def overlay(earlier: Mapping[str, Any], later: Mapping[str, Any]) -> dict[str, Any]:
     """The values of two sources, of which the later wins. Its design also ends `auto_tune`."""
     designed = any(name in PARAMETERS and gives_design(name, later[name]) for name in later)
@@ -26,14 +34,19 @@ def overlay(earlier: Mapping[str, Any], later: Mapping[str, Any]) -> dict[str, A
     return kept | dict(later)
 
 
-def warn_of_unused_design(values: Mapping[str, Any]) -> None:
-    """Say so where `auto_tune: true` stands beside a design, as in an edited default.yaml."""
+def warn_of_unused_design(values: Mapping[str, Any], files: Iterable[ParamsFile] = ()) -> None:
+    """Say so where `auto_tune: true` stands beside a design, as in an edited default.yaml.
+
+    A dump among the `files` that gave the values only shows what the tracker had chosen.
+    """
     if str(values.get("auto_tune")).lower() != "true":
         return
+    shown = [pair for file in files for pair in file.dumped()]
     unused = [
         f"{name}: {value}"
         for name, value in values.items()
         if name in ADAPTED_SETTINGS
+        and (name, value) not in shown
         and PARAMETERS[name].check(name, value) != PARAMETERS[name].default
     ]
     if unused:

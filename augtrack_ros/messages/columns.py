@@ -16,7 +16,8 @@ _zeros, _FLOAT = np.zeros, np.dtype(float)
 
 
 def header(tracks: Tracks) -> tuple[int, str]:
-    return tracks.stamp or 0, "" if tracks.source is None else tracks.source.frame_id
+    """`input_delay` may take a stamp below zero, on which rclcpp throws."""
+    return max(tracks.stamp or 0, 0), "" if tracks.source is None else tracks.source.frame_id
 
 
 def poses(tracks: Tracks) -> np.ndarray:
@@ -49,6 +50,10 @@ def odometries(tracks: Tracks) -> np.ndarray:
     _put(work, 12, tracks.velocity_variances, 3, UNKNOWN_VARIANCE)
     _put(work, 15, tracks.angular_velocity_variances, 3, UNKNOWN_VARIANCE)
     for row in range(out.shape[0]):
+        # A quaternion that is always at its default has no noise, since nothing measured it.
+        if out[row, 3] == out[row, 4] == out[row, 5] == 0 and work[row, 11] <= LEAST_VARIANCE:
+            for axis in range(3):
+                work[row, 9 + axis] = work[row, 15 + axis] = UNKNOWN_VARIANCE
         _put_rotation(work, row, 18, out[row, 3], out[row, 4], out[row, 5], out[row, 6])
         for axis in range(6):
             out[row, 7 + 7 * axis] = max(work[row, 6 + axis], LEAST_VARIANCE)

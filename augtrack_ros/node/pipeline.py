@@ -1,7 +1,6 @@
 """Messages in, tracks out. Only the loop's thread calls this."""
 
 import time
-from functools import partial
 from typing import Any
 
 from rclpy.node import Node
@@ -10,17 +9,18 @@ from rclpy.subscription import Subscription
 from augtrack_ros.config import TrackerConfig
 from augtrack_ros.node.diagnostics.drops import Drops
 from augtrack_ros.node.diagnostics.health import DIAGNOSTICS_TOPIC, Health
+from augtrack_ros.node.inputs.pointer import TOPIC as FOLLOW_TOPIC
+from augtrack_ros.node.inputs.pointer import Pointer
 from augtrack_ros.node.inputs.silence import Silence
 from augtrack_ros.node.inputs.subscriptions import Inputs
 from augtrack_ros.node.inputs.transforms import TOPICS as TF_TOPICS
+from augtrack_ros.node.outputs.cadence import Cadence
 from augtrack_ros.node.outputs.publishers import Outputs
-from augtrack_ros.node.outputs.schedule import Schedule
 from augtrack_ros.node.ros.polling import PolledClock
 from augtrack_ros.node.ros.qos import QosOverrides
-from augtrack_ros.tracking.frame import NANOSECONDS, Frame, Tracks
+from augtrack_ros.tracking.frame import NANOSECONDS, Frame
+from augtrack_ros.tracking.frames.history import TransformHistory
 from augtrack_ros.tracking.tracker import Tracker
-
-_PATH_STEPS = 10  # enough to draw a turn
 
 
 class Pipeline:
@@ -34,14 +34,15 @@ class Pipeline:
         self._node = node
         self._qos = qos
         self._clock = clock
-        self._schedule = Schedule(clock)
         self._silence = Silence()  # of the frames that reach the tracker, from any input
-        self._outputs = Outputs(node, qos)
-        self._inputs = Inputs(node, qos, clock, self.drops, self._outputs.is_own_frame)
+        history = TransformHistory()
+        self._outputs = Outputs(node, qos, history, self.drops)
+        self._inputs = Inputs(node, qos, clock, history, self.drops, self._outputs.frames.is_own)
+        self._pointer = Pointer(node, qos, self.tracker, history)
         self._health = Health(node, qos, self.tracker, self._inputs, self.drops)
+        self._cadence = Cadence(self.tracker, self._outputs, clock, self._health.quality)
         self._running = False
         self._type_name = ""  # the first input's
-        self._newest: int | None = None  # the instant of the last frame
         self._has_unfinished_tracks = False
 
     @property
@@ -51,9 +52,11 @@ class Pipeline:
     def open(self) -> None:
         self._outputs.open()
         self._inputs.open(self.tracker.config)
+        self._pointer.open()
         self._follow_config()
         resolve = self._node.resolve_topic_name
-        heard = [*(source.topic for source in self._inputs.sources), *map(resolve, TF_TOPICS)]
+        heard = [source.topic for source in self._inputs.sources]
+        heard += map(resolve, [*TF_TOPICS, FOLLOW_TOPIC])
         published = map(resolve, {*self._outputs.topics, DIAGNOSTICS_TOPIC})
         self._qos.warn_of_strays(
             [*((name, "subscription") for name in heard), *((n, "publisher") for n in published)]
@@ -78,6 +81,7 @@ class Pipeline:
     def close(self) -> None:
         self.stop()
         self._inputs.close()
+        self._pointer.close()
         self._outputs.close()
         self._type_name = ""
         self._health.begin("unconfigured")
@@ -88,9 +92,8 @@ class Pipeline:
             return [], longest
         if self._inputs.backlog:
             return [], 0.0
-        if self._schedule.rate and self._newest is not None:
-            subscriptions = self._inputs.subscriptions + self._clock.subscriptions
-            return subscriptions, min(longest, self._schedule.wait())
+        if (wait := self._cadence.wait()) is not None:
+            return self._inputs.subscriptions + self._clock.subscriptions, min(longest, wait)
         return self._inputs.subscriptions, longest
 
     def step(self) -> None:
@@ -103,29 +106,29 @@ class Pipeline:
             self._track(frame)
         if source is not None:
             self._health.note_message(time.perf_counter() - started)
-        if self._schedule.rate and self._newest is not None and (now := self._schedule.due()):
-            self._outputs.publish(self.tracker.predict(now)[0], partial(self._paths, now))
+        self._cadence.publish_due(is_idle=source is None)
 
     def keep_house(self) -> None:
         """Follow the publishers, end tracks after silence, and report. Call it often."""
         for source in self._inputs.sources:
             source.discover()
             source.collect()  # what came during a slow frame is no silence
-        self._follow_type()
+        if self.is_open:
+            self._pointer.listen()
+            self._follow_config()
         if not self._running:
             self._discard()
-        classes = self.tracker.config.classes.values()
-        longest = max([self.tracker.timeout, *(own.get("track_timeout", 0) for own in classes)])
-        if self._silence.outlasts(longest, self._clock.now()) and not self._inputs.backlog:
+        if self._silence.outlasts(self._timeout(), self._clock.now()) and not self._inputs.backlog:
             self._finish_tracks()
         self._health.report_if_due()
 
     def configure(self, changes: dict[str, Any]) -> None:
         old = self.tracker.config
         config = old.updated(changes)
-        if config.target_frame != old.target_frame:
+        if (config.target_frame, config.gnss_origin) != (old.target_frame, old.gnss_origin):
             self._finish_tracks()
         self.tracker.configure(config)
+        self._health.quality.forget()
         if self.is_open:
             self._inputs.configure(config)
             self._follow_config()
@@ -134,24 +137,26 @@ class Pipeline:
         """Drop all tracks, and say how many there were."""
         count = len(self.tracker)
         self.tracker.reset()
-        self._newest, self._has_unfinished_tracks = None, False
+        self._cadence.reset()
+        self._has_unfinished_tracks, self._health.target = False, None
         self._outputs.clear_markers()
         return count
 
     def _follow_config(self) -> None:
-        self._outputs.set_tf(self.tracker.config.publish_tf)
-        self._schedule.rate = self.tracker.config.output_rate
-        self._follow_type()
+        """Bring the outputs in line with the settings, the target and the inputs' types."""
+        config, decoders = self.tracker.config, [each.decoder for each in self._inputs.sources]
+        if decoders[0] is not None:
+            if self._type_name not in ("", decoders[0].type_name) and len(decoders) == 1:
+                self._finish_tracks()
+                self.tracker.reset()  # another sensor has its own time and rate
+            self._type_name = decoders[0].type_name
+        self._outputs.configure(config, decoders, follows=self.tracker.following != "off")
+        self._cadence.configure(self._timeout())
 
-    def _follow_type(self) -> None:
-        sources = self._inputs.sources
-        if not sources or (decoder := sources[0].decoder) is None:
-            return
-        if decoder.type_name != self._type_name and len(sources) == 1:
-            self._finish_tracks()
-            self.tracker.reset()  # another sensor has its own time and rate
-        self._type_name = decoder.type_name
-        self._outputs.set_smoothed(decoder)
+    def _timeout(self) -> float:
+        """The seconds for which the longest-lived track may go unseen."""
+        classes = self.tracker.config.classes.values()
+        return max([self.tracker.timeout, *(own.get("track_timeout", 0) for own in classes)])
 
     def _discard(self) -> None:
         """Keep up with the transforms, but track nothing."""
@@ -165,21 +170,20 @@ class Pipeline:
         self._silence.note_message(frame.arrival)
         self._has_unfinished_tracks = True
         delay = self._inputs.sources[frame.input - 1].config.input_delay
-        self._newest = (frame.stamp or frame.arrival) - round(delay * NANOSECONDS)
-        self._health.age = frame.arrival - self._newest
+        instant = (frame.stamp or frame.arrival) - round(delay * NANOSECONDS)
+        self._health.age = frame.arrival - instant
+        if len(frame.positions):
+            self._health.lacks_frame = not frame.frame_id and self._outputs.needs_frame
+        self._pointer.note_frame(frame)
+        self._outputs.note_detections(frame)
         tracks = self.tracker.update_frame(frame)
-        if tracks.stamp is not None and not self._schedule.rate:
-            self._outputs.publish(tracks, partial(self._paths, self._newest))
-
-    def _paths(self, present: int) -> list[Tracks]:
-        horizon = self.tracker.config.prediction_horizon
-        ahead = [horizon * step / _PATH_STEPS for step in range(_PATH_STEPS + 1)]
-        return self.tracker.predict(present, ahead) if horizon else []
+        self._cadence.publish_frame(tracks, instant, frame.arrival)
+        if tracks.stamp is not None:
+            self._health.quality.note_tracked(tracks)
+            self._health.target = tracks.target
 
     def _finish_tracks(self) -> None:
         if self._has_unfinished_tracks:
-            self._has_unfinished_tracks = False
-            for tracks in self.tracker.flush():
-                if not self._schedule.rate:
-                    self._outputs.publish(tracks)
+            self._has_unfinished_tracks, self._health.target = False, None
+            self._cadence.publish_last(self.tracker.flush())
             self._outputs.clear_markers()

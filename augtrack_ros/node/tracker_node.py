@@ -22,13 +22,16 @@ from augtrack_ros import config as table
 from augtrack_ros.errors import ConfigError, InputError
 from augtrack_ros.node.inputs.subscriptions import check_inputs
 from augtrack_ros.node.loop import Loop
+from augtrack_ros.node.parameters.changes import describe_change
 from augtrack_ros.node.parameters.command_line import Settings
 from augtrack_ros.node.parameters.descriptors import plain_descriptor, slider_descriptor
-from augtrack_ros.node.parameters.designer import Designer, requested_changes
+from augtrack_ros.node.parameters.designer import Designer
 from augtrack_ros.node.parameters.edits import Edits, with_removals
+from augtrack_ros.node.parameters.requests import requested_changes
 from augtrack_ros.node.pipeline import Pipeline
 from augtrack_ros.node.ros.polling import PolledClock
 from augtrack_ros.node.ros.qos import QosOverrides
+from augtrack_ros.node.ros.services import answer_always
 from augtrack_ros.node.ros.session import log_through
 from augtrack_ros.params_file import NODE_NAME, owned_by_ros
 
@@ -68,7 +71,9 @@ class TrackerNode(Node):
         self.create_service(Trigger, "~/reset", self._reset)
         for service in self.services:
             if service.srv_type is SetParameters:
-                service.callback = partial(self._set_together, service.callback)
+                service.callback = self._set_parameters
+            elif service.srv_name.endswith("/set_parameters_atomically"):
+                service.callback = self._set_atomically
         if active:
             self._pipeline.open()
             self._pipeline.start()
@@ -77,6 +82,7 @@ class TrackerNode(Node):
         """Work until `until` is true."""
         sys.setswitchinterval(1e-4)  # a frame need not wait 5 ms for a request to yield
         gc.freeze()  # nor for the collector to walk through everything that we imported
+        answer_always(self)
         executor = SingleThreadedExecutor(context=self.context)
         executor.add_node(self)
         services = threading.Thread(target=_serve, args=(executor, until), daemon=True)
@@ -93,18 +99,18 @@ class TrackerNode(Node):
         return super().describe_parameter(name)
 
     def set_parameters_atomically(self, parameter_list: list[Parameter]) -> SetParametersResult:
-        """Both of rclpy's services for setting parameters end here.
+        return self._outcome(lambda: {entry.name: entry.value for entry in parameter_list})
+
+    def _set_atomically(self, request: Any, response: Any) -> Any:
+        """The two services for setting parameters are ours, in place of rclpy's.
 
         A set-parameters callback would not do: rclpy refuses `pole: 0` before it calls one, and
         on Humble a callback can neither convert a value nor learn that the set went through.
         """
-        try:
-            self._set({entry.name: entry.value for entry in parameter_list})
-        except InputError as error:
-            return _refuse(error)
-        return SetParametersResult(successful=True)
+        response.result = self._outcome(partial(requested_changes, request.parameters))
+        return response
 
-    def _set_together(self, one_by_one: Callable, request: Any, response: Any) -> Any:
+    def _set_parameters(self, request: Any, response: Any) -> Any:
         """`ros2 param load` sends a file in one call, and its values mean what they do together."""
         if len(request.parameters) > 1:
             with suppress(InputError):
@@ -117,7 +123,17 @@ class TrackerNode(Node):
                     for entry in request.parameters
                 ]
                 return response
-        return one_by_one(request, response)
+        response.results = [
+            self._outcome(partial(requested_changes, [entry])) for entry in request.parameters
+        ]
+        return response
+
+    def _outcome(self, values: Callable[[], dict[str, Any]]) -> SetParametersResult:
+        try:
+            self._set(values())
+        except InputError as error:
+            return _refuse(error)
+        return SetParametersResult(successful=True)
 
     def _set(self, values: dict[str, Any]) -> None:
         ours = _ours(values)
@@ -152,6 +168,8 @@ class TrackerNode(Node):
 
     def _apply(self, changes: dict[str, Any]) -> None:
         self._designer.apply(changes)
+        if changes.keys() == {"follow"}:  # the same value again asks for a new choice
+            self._loop.call(self._pipeline.tracker.follow)
         self._show_config()
 
     def _set_ros_parameters(self, parameters: list[Parameter]) -> None:
@@ -167,11 +185,9 @@ class TrackerNode(Node):
         """Bring the parameters in line with the settings in use."""
         config, before = self._pipeline.tracker.config, self._shown
         news = self._show(config)
-        words = [f"{name}: {value}" for name, value in news.items()]
-        words += [f"no {name}" for name in before if name not in self._shown]
-        if words:
+        if line := describe_change(before, self._shown):
             adapted = config.auto_tune and news.keys() <= set(table.ADAPTED_SETTINGS)
-            _log.log(logging.DEBUG if adapted else logging.INFO, "now " + ", ".join(words))
+            _log.log(logging.DEBUG if adapted else logging.INFO, line)
 
     def _show(self, config: table.TrackerConfig) -> dict[str, table.Value]:
         """Returns the values that are new. An input's or a class's own come and go."""

@@ -126,9 +126,15 @@ def test_of_a_parent_s_values_for_all_nodes_the_tracker_gets_its_own():
 )
 def test_the_viewers_are_given_the_full_name_of_the_node(given, node):
     displays = yaml.safe_load((ROOT / "config/tracker.rviz").read_text())["Visualization Manager"]
-    (topic,) = [entry["Topic"]["Value"] for entry in displays["Displays"] if "Topic" in entry]
+    entries = displays["Displays"] + displays["Tools"]
+    topics = {entry["Topic"]["Value"] for entry in entries if "Topic" in entry}
     assert Plan(given).node == node
-    assert Plan(given).rviz().remappings == [(topic, f"{node}/markers")]
+    remapped = dict(Plan(given).rviz().remappings)
+    assert remapped.keys() == topics
+    assert (remapped["/tracker/markers"], remapped["/tracker/follow"]) == (
+        f"{node}/markers",
+        f"{node}/follow",
+    )
 
 
 @pytest.mark.parametrize(
@@ -168,6 +174,18 @@ def test_rviz_is_on_the_node_s_clock():
 
 
 def test_the_demo_s_scene_is_published_where_the_tracker_listens():
-    assert Plan({"input_topic": "in"}).scene(robot=False) == ([], [("detections", "in")])
-    scene = Plan({"input_topics": "a, b"}).scene(robot=True)
+    assert Plan({"input_topic": "in"}).scene("") == ([], [("detections", "in")])
+    scene = Plan({"input_topics": "a, b"}).scene("robot")
     assert scene == (["--robot"], [("lidar/objects", "a"), ("camera/objects", "b")])
+    scene = Plan({"namespace": "a"}).scene("follow_me")
+    assert scene == (
+        ["--follow-me"],
+        [("detections", "detections"), ("target", "/a/tracker/target")],
+    )
+
+
+def test_every_program_follows_a_robot_whose_tf_is_in_a_namespace():
+    plan, moved = Plan({"tf_namespace": "a"}), {("/tf", "/a/tf"), ("/tf_static", "/a/tf_static")}
+    for program in plan.tracker(), plan.rviz(), plan.scene("robot"):
+        assert moved <= set(program.remappings)
+    assert not moved & set(Plan({"namespace": "a"}).tracker().remappings)

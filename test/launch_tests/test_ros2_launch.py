@@ -11,7 +11,8 @@ from importlib.util import find_spec
 import pytest
 
 from augtrack_ros.node.ros.private_domain import private_domain
-from test.node.harness import ROOT, TIMEOUT, probing
+from test.launch_tests.follow_me import check_following
+from test.node.harness import ROOT, TIMEOUT, own_output, probing
 
 from sensor_msgs.msg import MultiDOFJointState  # isort: skip (the harness skips without ROS)
 
@@ -72,7 +73,7 @@ def launched(folder, *command, **variables):
 def test_bad_input_ends_the_launch_with_one_line(tmp_path, file, argument, named):
     with launched(tmp_path, *LAUNCH, file, argument) as (output, launch):
         assert launch.wait(TIMEOUT) != 0
-    (line,) = [line for line in output().splitlines() if line.startswith("[tracker-")]
+    (line,) = [line for line in own_output(output()).splitlines() if line.startswith("[tracker-")]
     assert named in line
     assert "Traceback" not in output()
 
@@ -86,6 +87,23 @@ def test_the_demo_tracks_its_scene_in_any_namespace(tmp_path, scene, frame):
     assert tracks[-1].header.frame_id == frame
     assert output().count("process has finished cleanly") == 2
     assert launch.returncode == 0
+
+
+def test_the_follow_me_demo_keeps_its_walker_in_a_crowd_and_behind_a_pillar(tmp_path):
+    with launched(tmp_path, *LAUNCH, "demo.launch.py", "follow_me:=true") as (output, _):
+        longest_hole = check_following()
+    assert output().count("following the track") == 1
+    if longest_hole > 0.1 and os.getloadavg()[0] > os.cpu_count():
+        pytest.skip(f"the target was kept, but a hole of {longest_hole:.2f} s may be the load's")
+    assert longest_hole <= 0.1
+
+
+def test_a_robot_whose_tf_is_in_a_namespace_is_tracked(tmp_path):
+    command = [*LAUNCH, "demo.launch.py", "robot:=true", "namespace:=a", "tf_namespace:=a"]
+    with launched(tmp_path, *command), probing() as probe:
+        tracks = probe.collect("/a/tracker/tracks", MultiDOFJointState)
+        probe.wait(lambda: tracks and tracks[-1].joint_names)
+        assert probe.node.count_subscribers("/a/tf") and not probe.node.count_subscribers("/tf")
 
 
 def test_a_preset_an_axis_and_the_log_level_reach_the_node_and_a_slip_is_named(tmp_path):

@@ -13,7 +13,7 @@ from augtrack_ros.messages.cdr import dicts
 from augtrack_ros.messages.cdr.stream import MessageError
 from augtrack_ros.messages.outputs.encoders import Markers, encode_detections, encode_tf
 from augtrack_ros.messages.schema.definitions import BEFORE_HUMBLE, DEFINITIONS, short_name
-from augtrack_ros.messages.types.tf import read_transforms
+from augtrack_ros.messages.types.tf import frame_name, read_transforms
 from augtrack_ros.tracking.frame import Frame
 from test.messages.support import STAMP, STANDARD_TYPES, decode, make_tracks
 
@@ -29,7 +29,7 @@ def example(type_name):
         return encode_detections(type_name, Frame(STAMP, positions, ids, classes=ids, frame_id="m"))
     tracks = make_tracks(ids, positions)
     if "Marker" not in type_name:
-        return encode_tf(tracks, set())
+        return encode_tf(tracks, set(), list(map(frame_name, tracks.ids.tolist())))
     data = Markers().encode(tracks)
     first = dicts.loads(short_name(MARKERS), data)["markers"][0]
     return data if many else dicts.dumps(short_name(type_name), first)

@@ -46,5 +46,9 @@ def test_it_tracks_only_while_active_and_can_be_configured_anew(probe):
             assert list(map(h.stamp_of, tracks)) == list(map(h.stamp_at, range(10, 20)))
             assert h.xyz(tracks[-1].twist[0].linear) == pytest.approx(h.VELOCITY, 1e-2)
             probe.forget()
+        # As Nav2's manager sends them. The last is not a transition of the state, and gets a no.
+        asked = [Transition(id=number) for number in (1, 3, 4, 4)]
+        answers = [probe.call(f"{NODE}/change_state", ChangeState, transition=t) for t in asked]
+        assert [answer.success for answer in answers] == [True, True, True, False]
         assert change(probe, "shutdown") == "finalized"
         assert node.stop() == 0

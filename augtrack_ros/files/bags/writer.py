@@ -60,6 +60,8 @@ def _messages(
     for tracks in outputs:
         stamp = max(tracks.stamp or 0, 0)  # input_delay may take it before the start of time
         yield states, stamp, [encode_tracks(tracks)]
+        if tracks.source is not None:
+            markers.note(tracks.source)
         yield drawn, stamp, [markers.encode(tracks)]
         yield smoothed, stamp, decoder.encode_smoothed(tracks)
 

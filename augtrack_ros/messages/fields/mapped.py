@@ -14,6 +14,7 @@ from augtrack_ros.messages.fields.binding import Binder, View
 from augtrack_ros.messages.fields.labels import Edits
 from augtrack_ros.messages.fields.layout import Layout
 from augtrack_ros.messages.fields.syntax import FieldError
+from augtrack_ros.messages.outputs.other_poses import OtherPoses
 from augtrack_ros.messages.schema.definitions import Definitions
 from augtrack_ros.tracking.frame import Frame, Tracks
 
@@ -43,6 +44,7 @@ class Source:
     kept: np.ndarray | None  # the items that became rows, if not all did
     ids: np.ndarray | None
     names_frames: bool  # whether the ids are TF frames
+    frame_id: str
 
 
 class Mapped:
@@ -66,6 +68,7 @@ class Mapped:
         self._has_items, self.can_smooth = layout.has_items, layout.is_resizable
         self._has_two_views = "bbox" in fields and "position" in fields
         self._owner, self._view, self._has_depth, self._frame_id = next(owners), 0, False, ""
+        self._other_poses = OtherPoses(recipe.kind, recipe.definitions)
         self._bind_more(layout, recipe)
         blanks = {layout.slot(layout.find(path)): v for path, v in _blanks(layout, fields).items()}
         self._walk, self._blank = layout.walk(), layout.walk()
@@ -111,7 +114,7 @@ class Mapped:
         if self._score is not None:
             frame.scores = self._score.read(walk).ravel()
         frame.payload = Source(
-            self._owner, walk.raw, self._view, kept, frame.ids, self._names_frames
+            self._owner, walk.raw, self._view, kept, frame.ids, self._names_frames, frame_id
         )
         return frame
 
@@ -133,7 +136,7 @@ class Mapped:
             walk, view, chosen = self._blank, self._view_for(tracks), np.full(count, -1)
         else:
             view = self._views[source.view]
-            walk.read(source.raw)
+            self._read_in_frame(source, tracks.source)
             if source.kept is not None:
                 walk.keep(source.kept)
             chosen = self._carried(walk, tracks.detections.astype(np.int64))
@@ -168,6 +171,16 @@ class Mapped:
         if blanks and self._score is not None and tracks.scores is not None:
             self._score.write(copy, np.where(chosen < 0, tracks.scores, np.nan)[:, None])
         return copy.finish()
+
+    def _read_in_frame(self, source: Source, frame: Frame | None) -> None:
+        """Read the message again, with all its poses in the frame that its detections went to."""
+        self._walk.read(source.raw)
+        if frame is not None and frame.pose is not None and self._has_other_poses(source):
+            frames = source.frame_id, frame.frame_id
+            self._walk.read(self._other_poses.moved(source.raw, frames, frame.pose))
+
+    def _has_other_poses(self, source: Source) -> bool:
+        return self._other_poses.exist
 
     def _view_for(self, tracks: Tracks) -> View:
         """For tracks from elsewhere: the view of our last message, but never metres for pixels."""

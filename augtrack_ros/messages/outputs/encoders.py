@@ -29,6 +29,7 @@ __all__ = [
     "encode_cloud",
     "encode_detections",
     "encode_odometry",
+    "encode_poses",
     "encode_predictions",
     "encode_tf",
     "encode_tracks",
@@ -47,6 +48,12 @@ def encode_tracks(tracks: Tracks) -> bytes:
         return PREAMBLE + opening + count + count
     poses, twists = columns.poses(tracks).tobytes(), columns.twists(tracks).tobytes()
     return b"".join([PREAMBLE, padded(opening, 8), poses, count, _NOTHING, twists, _NOTHING])
+
+
+def encode_poses(tracks: Tracks) -> list[bytes]:
+    """A geometry_msgs/PoseStamped for each track."""
+    opening = PREAMBLE + padded(pack_header(*columns.header(tracks)), 8)
+    return [opening + row.tobytes() for row in columns.poses(tracks)]
 
 
 def encode_predictions(steps: Sequence[Tracks]) -> bytes:

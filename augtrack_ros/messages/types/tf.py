@@ -78,14 +78,13 @@ def frame_name(track_id: int | str, prefix: str = "") -> str:
     return f"{prefix}track_{escaped}"
 
 
-def encode_tf(tracks: Tracks, owned: set[str], prefix: str = "") -> bytes:
-    """A transform for each track, but none to a frame in `owned`.
+def encode_tf(tracks: Tracks, owned: set[str], names: Sequence[str]) -> bytes:
+    """A transform for each track, to its frame in `names`, but none to a frame in `owned`.
 
     There are none if the input names no frame, because tf2 refuses a transform without a parent.
     """
     stamp, parent = columns.header(tracks)
     taken = {name.lstrip("/") for name in (*owned, parent)}
-    names = [frame_name(track_id, prefix) for track_id in tracks.ids.tolist()]
     rows = zip(names, columns.poses(tracks).tolist(), strict=True)
     return encode_transforms(
         [(parent, name, stamp, pose) for name, pose in rows if parent and name not in taken]

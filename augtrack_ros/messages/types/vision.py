@@ -9,7 +9,7 @@ from augtrack_ros.messages import columns
 from augtrack_ros.messages.cdr.field_walk import Walk
 from augtrack_ros.messages.fields.binding import View
 from augtrack_ros.messages.fields.layout import Layout
-from augtrack_ros.messages.fields.mapped import Mapped, Recipe, make_views
+from augtrack_ros.messages.fields.mapped import Mapped, Recipe, Source, make_views
 from augtrack_ros.messages.fields.syntax import FieldError
 from augtrack_ros.tracking.frame import Tracks
 
@@ -58,6 +58,16 @@ class Vision(Mapped):
         if np.count_nonzero(results) < len(results):
             items[np.append(results, 0)[items] == 0] = -1
         return items
+
+    def _has_other_poses(self, source: Source) -> bool:
+        """Mostly a result's pose is unset, or repeats the box, and then it is spared the work."""
+        walk, (result, box) = self._walk, self._views[:2]
+        if not self._is_solid or source.view == _RESULT_BESIDE_PIXELS:
+            return False
+        stated = result.position.read(walk)
+        if source.view == _RESULT or _has_own_positions(stated, box.position.read(walk)):
+            return True
+        return bool(np.count_nonzero(abs(stated) > 0) and (walk.integers(self._results) > 1).any())
 
     def _write_more(self, tracks: Tracks, view: View, chosen: np.ndarray) -> None:
         """A result that repeats a 3-D box is smoothed with it, and so is a blank one."""

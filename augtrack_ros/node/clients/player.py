@@ -104,6 +104,12 @@ class Player:
                 outlet.send([message])
             yield event
 
+    def send(self, event: Frame | Transforms) -> None:
+        """Publish it at once."""
+        outlet, message = self._encoded(event)
+        if outlet is not None:
+            outlet.send([message])
+
     def finish(self) -> None:
         """Give the last messages time to arrive."""
         for outlet in (*self._tf.values(), *self._outlets.values()):

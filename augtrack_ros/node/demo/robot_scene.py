@@ -14,7 +14,7 @@ from augtrack_ros.tracking.frames.transform import transformed
 
 FIXED_FRAME = "odom"
 PARKED = ((0.0, 0.0, 0.5), (5.0, 2.5, 0.5), (-4.5, 3.5, 0.5), (1.0, -5.0, 0.5))
-_BODY = "demo_robot"  # not base_link, which a real robot on the same network would have too
+BODY = "demo_robot"  # not base_link, which a real robot on the same network would have too
 _TICK = 20_000_000  # nanoseconds between two transforms
 _RADIUS, _TURN_RATE = 3.0, 0.4  # of the robot's circle, in m and rad/s
 _MISS_RATE = 0.05
@@ -37,11 +37,11 @@ SENSORS = {
 def drive(start: int) -> Iterator[tuple[int, Frame | Transforms]]:
     """Each frame and transform after the nanosecond at which it is sent, for ever."""
     random = np.random.default_rng(0)
-    mounts = [(_BODY, f"demo_{name}", start, sensor.mount) for name, sensor in SENSORS.items()]
+    mounts = [(BODY, f"demo_{name}", start, sensor.mount) for name, sensor in SENSORS.items()]
     yield start, Transforms(mounts, True)
     for tick in itertools.count():
         now = start + tick * _TICK
-        yield now, Transforms([(FIXED_FRAME, _BODY, now, _robot(tick))], False)
+        yield now, Transforms([(FIXED_FRAME, BODY, now, _robot(tick))], False)
         for number, (name, sensor) in enumerate(SENSORS.items(), 1):
             if (then := tick - sensor.delay) >= 0 and then % sensor.every == 0:
                 seen = _seen(sensor, then, random)

@@ -42,10 +42,14 @@ def _frames(start: int) -> Iterator["Frame"]:
 def _publish(arguments: argparse.Namespace, ros_args: list[str]) -> None:
     stop = StopRequest()  # before the slow imports
     from augtrack_ros.node.clients.player import CLOUD_TYPE, Player
+    from augtrack_ros.node.demo.follow_node import follow_me
     from augtrack_ros.node.demo.robot_scene import SENSORS, drive
     from augtrack_ros.node.ros.session import helper_node
 
     with helper_node("scene", ros_args) as node:
+        if arguments.follow_me:
+            follow_me(node, stop)
+            return
         if not arguments.robot:
             deque(Player(node, CLOUD_TYPE, stop).play(_frames(time.time_ns())), maxlen=0)
             return
@@ -58,7 +62,13 @@ def _publish(arguments: argparse.Namespace, ros_args: list[str]) -> None:
 def main(argv: Sequence[str] | None = None) -> int:
     description = "Publishes a generated scene on `detections`, at 25 Hz in the frame `map`."
     parser = argparse.ArgumentParser("scene", description=description)
-    parser.add_argument(
+    kinds = parser.add_mutually_exclusive_group()
+    kinds.add_argument(
+        "--follow-me",
+        action="store_true",
+        help="a robot in a crowd instead, which drives towards the PoseStamped on `target`",
+    )
+    kinds.add_argument(
         "--robot",
         action="store_true",
         help="a driving robot instead: lidar/objects and camera/objects, with transforms to odom",

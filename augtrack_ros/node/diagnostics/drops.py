@@ -7,6 +7,7 @@ from collections import Counter
 CAUSES = {
     "malformed_message": "a message could not be read and was dropped",
     "no_transform": "a frame could not be brought into target_frame and was dropped",
+    "no_output_transform": "tracks could not be brought into output_frame and were not published",
     "overload": "the node is falling behind its input, and dropped old frames",
     "lost_in_transport": "messages were lost on their way from the publisher",
     "internal_error": "an unexpected error cost a frame; please report it",

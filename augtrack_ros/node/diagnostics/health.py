@@ -9,6 +9,7 @@ from rclpy.node import Node
 
 from augtrack_ros.config import AXIS_SETTINGS
 from augtrack_ros.node.diagnostics.drops import CAUSES, LOG_PERIOD, Drops
+from augtrack_ros.node.diagnostics.quality import Quality
 from augtrack_ros.node.diagnostics.suggestions import other_topics
 from augtrack_ros.node.inputs.source import Source
 from augtrack_ros.node.inputs.subscriptions import Inputs
@@ -17,7 +18,7 @@ from augtrack_ros.node.ros.session import ros_text
 from augtrack_ros.parameter import flatten
 from augtrack_ros.tracking.compiled import COMPILED, UNCOMPILED_NOTICE
 from augtrack_ros.tracking.faults import CAUSES as ENGINE_CAUSES
-from augtrack_ros.tracking.frame import NANOSECONDS
+from augtrack_ros.tracking.frame import NANOSECONDS, Tracks
 from augtrack_ros.tracking.tracker import Tracker
 
 DIAGNOSTICS_TOPIC = "/diagnostics"
@@ -35,6 +36,9 @@ class Health:
         self, node: Node, qos: QosOverrides, tracker: Tracker, inputs: Inputs, drops: Drops
     ) -> None:
         self.age = 0  # nanoseconds from the last frame's instant to its arrival
+        self.quality = Quality()
+        self.target: Tracks | None = None  # as it was last tracked
+        self.lacks_frame = False  # where an output that is in use needs one
         self._node = node
         self._tracker = tracker
         self._inputs = inputs
@@ -85,6 +89,11 @@ class Health:
                 f"the input's stamps are {abs(self.age) / NANOSECONDS:.3g} s from the node's "
                 "clock, so output_rate has no tracks for the present; for a bag or a simulation, "
                 "set use_sim_time and publish /clock"
+            )
+        if self.lacks_frame:
+            advice.append(
+                "the detections have no frame_id, so RViz cannot place the markers and /tf gets "
+                "nothing; have the detector fill in its header, or set output_frame to name it"
             )
         return advice + [
             f"inputs.{number}.* has no effect, since input_topics names no topic {number}"
@@ -158,6 +167,9 @@ class Health:
         durations = self._durations or [0.0]
         shown = ("auto_tune", *AXIS_SETTINGS, "lag", "notch_frequency")
         design = {name: getattr(config, name) for name in shown}
+        quality = self.quality.report(self._tracker)
+        target = {} if self.target is None else {"id": self.target.ids[0]}
+        origin = {} if self._inputs.origin is None else {"gnss_origin": self._inputs.origin}
         return flatten(
             {
                 "input_type": (sources and sources[0].type_name) or "unknown",
@@ -168,6 +180,9 @@ class Health:
                 "processing_time_max_ms": f"{1e3 * max(durations):.3f}",
                 "tracks": len(self._tracker),
                 "engine": "compiled" if COMPILED else "uncompiled",
+                "target": {"state": self._tracker.following, **target},
+                "quality": {name: _figure(value, 3) for name, value in quality.items()},
+                **origin,
                 "inputs": {source.number: self._input_values(source, now) for source in sources},
                 "sensors": self._sensor_values(),
                 "dropped": dict(sorted(self._counts.items())),
@@ -210,5 +225,5 @@ def _state(source: Source) -> str:
     return "receiving"
 
 
-def _figure(value: float | None) -> str:
-    return "unknown" if value is None else f"{value:.6g}"
+def _figure(value: float | None, digits: int = 6) -> str:
+    return "unknown" if value is None else f"{value:.{digits}g}"

@@ -1,5 +1,6 @@
 """Every input's messages as frames in the target frame, in their order of arrival."""
 
+import logging
 import time
 from collections import Counter
 from collections.abc import Callable
@@ -9,6 +10,7 @@ from rclpy.subscription import Subscription
 
 from augtrack_ros.config import TrackerConfig, split_names
 from augtrack_ros.errors import ConfigError
+from augtrack_ros.geodesy import Origin
 from augtrack_ros.messages.cdr.stream import MessageError
 from augtrack_ros.node.diagnostics.drops import Drops
 from augtrack_ros.node.inputs.source import TOPIC, Source, fixed_decoder
@@ -18,6 +20,8 @@ from augtrack_ros.node.ros.qos import QosOverrides
 from augtrack_ros.tracking.frame import Frame
 from augtrack_ros.tracking.frames.history import TransformHistory
 from augtrack_ros.tracking.frames.waiting import Transformer
+
+_log = logging.getLogger(__name__)
 
 
 def input_topics(config: TrackerConfig) -> list[str]:
@@ -42,17 +46,20 @@ class Inputs:
         node: Node,
         qos: QosOverrides,
         clock: PolledClock,
+        history: TransformHistory,
         drops: Drops,
         is_own: Callable[[str], bool],
     ) -> None:
         self.sources: list[Source] = []
-        self.transformer = Transformer(TransformHistory())
+        self.transformer = Transformer(history)
+        self.origin: Origin | None = None  # of all the GNSS fixes
         self._node = node
         self._qos = qos
         self._clock = clock
         self._drops = drops
         self._is_own = is_own
-        self._listener = Listener(node, qos, self.transformer.history, is_own, drops)
+        self._listener = Listener(node, qos, history, is_own, drops)
+        self._config = TrackerConfig()
         self._now = 0
         self._dropped: Counter[str] = Counter()
 
@@ -82,7 +89,10 @@ class Inputs:
         for source in self.sources:
             source.configure(config.for_input(source.number))
         self.transformer.configure(config)
-        self._listener.listen(bool(self.sources and config.target_frame))
+        self._listener.listen(bool(self.sources and (config.target_frame or config.output_frame)))
+        if config.gnss_origin != self._config.gnss_origin:
+            self.origin = Origin.parse(config.gnss_origin)
+        self._config = config
 
     @property
     def backlog(self) -> bool:
@@ -127,6 +137,7 @@ class Inputs:
         arrival, message = source.backlog.popleft()
         source.messages += 1
         source.silence.note_message()
+        source.decoder.origin = self.origin
         try:
             frame = source.decoder.decode(message)
         except MessageError as error:
@@ -134,6 +145,11 @@ class Inputs:
             return None
         if frame is None:
             return None
+        if self.origin is None and source.decoder.origin is not None:
+            self.origin = source.decoder.origin
+            _log.info(f"positions are measured from the first fix: gnss_origin is {self.origin}")
+        if not (frame.frame_id or self._config.target_frame):
+            frame.frame_id = self._config.output_frame
         frame.arrival = self._clock.now() if self._clock.simulated else arrival
         if len(self.sources) > 1:
             frame.sensor, frame.input = source.topic, source.number

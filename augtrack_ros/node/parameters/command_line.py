@@ -18,6 +18,7 @@ _LAUNCH_ARGUMENTS = {
     "input_topic": "--ros-args -r detections:=TOPIC, or -p input_topics:=TOPIC",
     "params_file": "--config FILE",
     "namespace": "--ros-args -r __ns:=/NAMESPACE",
+    "tf_namespace": "--ros-args -r /tf:=/NAMESPACE/tf -r /tf_static:=/NAMESPACE/tf_static",
     "name": "--ros-args -r __node:=NAME",
     "log_level": "--ros-args --log-level LEVEL",
     "managed": "--managed",
@@ -45,14 +46,13 @@ class Settings:
 
     def values(self, node: str) -> dict[str, Any]:
         """The parameters for the node with this full name, not yet checked."""
-        values = {}
-        if self._config_file is not None:
-            values = ParamsFile(self._config_file, PARAMETERS).for_node(node)
+        files = [] if self._config_file is None else [ParamsFile(self._config_file, PARAMETERS)]
+        values = files[0].for_node(node) if files else {}
         flags: dict[str, Any] = {}  # since the last file; they speak together, in any order
         for flag, operand in self._ros_parameters:
             if flag == _FILE_FLAG:
-                from_file = ParamsFile(operand, PARAMETERS).by_rule_of_ros(node)
-                values, flags = overlay(overlay(values, flags), from_file), {}
+                files.append(ParamsFile(operand, PARAMETERS))
+                values, flags = overlay(overlay(values, flags), files[-1].by_rule_of_ros(node)), {}
                 continue
             ((target, value),) = parse_assignments([operand]).items()
             addressee, _, name = target.rpartition(":")  # ROS allows node:name:=value
@@ -64,5 +64,5 @@ class Settings:
                 f"{stray} is an argument of the launch file, and not a parameter; "
                 f"start the node with {_LAUNCH_ARGUMENTS[stray]}"
             )
-        warn_of_unused_design(values)
+        warn_of_unused_design(values, files)
         return values

@@ -1,12 +1,9 @@
 """Changes of design at run time. The slow parts run on the caller's thread, not the loop's."""
 
-from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
 
 import yaml
-from rcl_interfaces.msg import Parameter as ParameterMessage
-from rclpy.parameter import Parameter
 
 from augtrack_ros.config import TrackerConfig, parameter_row
 from augtrack_ros.design.report import Report, design_report
@@ -61,7 +58,7 @@ class Designer:
         fixed = sorted(name for name, _ in moved if parameter_row(name).read_only)
         if fixed and self._pipeline.is_open:
             raise ConfigError(f"{fixed[0]} is read-only: set it when the node starts")
-        if config.publish_tf or config.target_frame:
+        if config.publish_tf or config.target_frame or config.output_frame:
             message_class(TF_TYPE)  # says what to install
         self._tracker.check(config)
         return config
@@ -81,13 +78,3 @@ def _report_as_run(config: TrackerConfig, period: float | None) -> Report:
     report["parameters"] = config.to_parameters()
     report["warnings"].insert(0, f"a part of the design is left out: {plan.refusal}")
     return report
-
-
-def requested_changes(parameters: Iterable[ParameterMessage]) -> dict[str, Any]:
-    changes = {}
-    for parameter in parameters:
-        try:
-            changes[parameter.name] = Parameter.from_parameter_msg(parameter).value
-        except ValueError as error:
-            raise ConfigError(f"{parameter.name}: {error}") from error
-    return changes

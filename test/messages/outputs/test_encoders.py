@@ -6,8 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
+from augtrack_ros import Tracker, TrackerConfig
 from augtrack_ros.messages.cdr.stream import MessageError
 from augtrack_ros.messages.outputs.encoders import (
+    Markers,
     encode_detections,
     encode_odometry,
     encode_tf,
@@ -15,7 +17,17 @@ from augtrack_ros.messages.outputs.encoders import (
 )
 from augtrack_ros.messages.types.tf import frame_name
 from augtrack_ros.tracking.frame import Frame
-from test.messages.support import STAMP, decode, get, header_of, make_tracks, parse, texts, yaw
+from test.messages.support import (
+    STAMP,
+    decode,
+    encode_smoothed,
+    get,
+    header_of,
+    make_tracks,
+    parse,
+    texts,
+    yaw,
+)
 
 TRACKS, ODOMETRY, TF = "sensor_msgs/MultiDOFJointState", "nav_msgs/Odometry", "tf2_msgs/TFMessage"
 
@@ -84,7 +96,8 @@ def test_odometry_gives_no_weight_to_what_was_never_measured_and_is_never_singul
 
 def test_tf_has_a_frame_for_each_track_but_none_that_the_input_owns():
     tracks = make_tracks(["7", "ü/1", "8"], [[1, 2], [3, 4], [5, 6]])
-    transforms = parse(TF, encode_tf(tracks, {"/track_8"})).transforms
+    names = list(map(frame_name, tracks.ids))
+    transforms = parse(TF, encode_tf(tracks, {"/track_8"}, names)).transforms
     assert [each.child_frame_id for each in transforms] == ["track_7", "track__xfc__x2f_1"]
     assert [get(each.transform.translation) for each in transforms] == [[1, 2, 0], [3, 4, 0]]
     assert {header_of(each) for each in transforms} == {(STAMP, "map")}
@@ -92,7 +105,7 @@ def test_tf_has_a_frame_for_each_track_but_none_that_the_input_owns():
 
 def test_tf_has_no_transform_without_a_parent():
     tracks = make_tracks([1], [[1, 2]], Frame(0, np.zeros((0, 2))))
-    assert parse(TF, encode_tf(tracks, set())).transforms == []
+    assert parse(TF, encode_tf(tracks, set(), ["track_1"])).transforms == []
 
 
 @given(ids=st.sets(st.lists(st.sampled_from(["_", "x", "/", "2f", "_x2f_", " "])).map("".join)))
@@ -126,3 +139,23 @@ def test_a_type_for_one_body_refuses_to_play_two():
 def test_a_time_beyond_a_ros_stamp_is_refused():
     with pytest.raises(MessageError, match="does not fit a ROS stamp"):
         encode_detections("geometry_msgs/msg/PoseArray", Frame(2**31 * 10**9, np.zeros((2, 3))))
+
+
+def test_a_quaternion_that_is_left_at_its_default_gets_no_weight():
+    tracker = Tracker()
+    for frame in range(20):
+        turns = [[0, 0, 0, 1], yaw(0.5)]
+        tracks = tracker.update(0.1 * frame, [[frame, 0, 0], [0, 9, 0]], [1, 2], orientations=turns)
+    default, measured = (parse(ODOMETRY, data) for data in encode_odometry(tracks))
+    assert default.pose.covariance[35] == default.twist.covariance[35] == 1e6
+    assert measured.pose.covariance[35] < 1e-6
+
+
+def test_no_stamp_is_below_zero_where_input_delay_takes_an_instant_there():
+    tracks = Tracker(TrackerConfig(lag=0, input_delay=0.1)).update(0.04, [[1, 2, 3]], [1])
+    assert tracks.stamp < 0
+    messages = [parse(TRACKS, encode_tracks(tracks)), parse(ODOMETRY, *encode_odometry(tracks))]
+    messages += parse("visualization_msgs/MarkerArray", Markers().encode(tracks)).markers
+    for kind in "geometry_msgs/PoseStamped", "sensor_msgs/PointCloud2":
+        messages += [parse(kind, data) for data in encode_smoothed(kind, tracks)]
+    assert {header_of(message)[0] for message in messages} == {0}

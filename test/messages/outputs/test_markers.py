@@ -1,9 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from augtrack_ros.messages.outputs.markers import MAX_SHOWN, TRAIL_LENGTH, Markers
+from augtrack_ros.tracking.frame import Frame
 from test.messages.support import (
     STAMP,
     decode,
@@ -134,3 +137,26 @@ def test_smoothed_markers_keep_their_looks_and_the_rest_are_spheres():
         ("", 5): (cube.SPHERE, ""),
         ("cars", 2): (cube.SPHERE, ""),
     }
+
+
+@pytest.mark.parametrize("period", [0.01, 0.5, 10.0])
+def test_a_viewer_that_misses_any_messages_keeps_no_ended_track_and_loses_no_live_one(period):
+    markers, lifetimes = Markers(), []
+    for frame in range(8):
+        pause = 100 * period * (frame > 5)
+        tracks = replace(make_tracks([1], [[0, 0]], frame=frame), time=frame * period + pause)
+        markers.note(tracks.source)
+        spans = [each.lifetime for each in drawn(markers.encode(tracks, [tracks] * 2)).values()]
+        lifetimes.append({span.sec + span.nanosec / 1e9 for span in spans})
+    assert lifetimes[0] == {1.0}
+    assert lifetimes[1:] == [{max(1.0, 3 * period)}] * 7
+
+
+def test_the_recent_detections_are_drawn_beside_the_tracks():
+    markers = Markers()
+    for x in range(TRAIL_LENGTH + 5):
+        markers.note(Frame(0, np.array([[x, 1.0], [np.nan, 0]]), frame_id="map"))
+    markers.note(Frame(0, np.array([[-1.0, -1]]), frame_id="elsewhere"))
+    raw = drawn(markers.encode(make_tracks([], [])))["detections", 0]
+    assert raw.type == raw.POINTS
+    assert list(map(get, raw.points)) == [[x, 1, 0] for x in range(6, TRAIL_LENGTH + 5)]

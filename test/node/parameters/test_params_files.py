@@ -5,7 +5,7 @@ import yaml
 
 from augtrack_ros.config import PARAMETERS, TrackerConfig
 from augtrack_ros.errors import ConfigError
-from augtrack_ros.files.params import format_params, read_params
+from augtrack_ros.files.params import format_params, read_params, read_with_changes
 from augtrack_ros.node.parameters.command_line import Settings
 from augtrack_ros.params_file import ParamsFile
 
@@ -150,3 +150,14 @@ def test_text_that_is_written_is_still_text_when_ros_reads_it(write):
         ["--ros-args", "--params-file", write(format_params(values))],
     ) as node:
         assert {name: node.get_parameter(name).value for name in values} == values
+
+
+def test_the_pole_that_a_dump_shows_is_no_warning_but_one_given_over_it_is(write, caplog):
+    shown = TrackerConfig(auto_tune=True, pole=0.96).to_parameters()
+    dump = write(section("/tracker", **shown, use_sim_time=False))
+    Settings(dump, [], []).values("/tracker")
+    Settings(None, [], ["--params-file", dump]).values("/tracker")
+    read_with_changes(dump, {})
+    assert not caplog.text
+    Settings(dump, ["pole:=0.7", "auto_tune:=true"], []).values("/tracker")
+    assert "pole: 0.7" in caplog.text
