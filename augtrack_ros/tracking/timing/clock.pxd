@@ -19,4 +19,5 @@ cdef class Clock:
     cdef restamped(self, frame)
     cdef double tick(self, double interval) except? -1
     cdef _follow_estimate(self)
+    @cython.locals(period=double, timeout=double)
     cdef _set_timeout(self)
