@@ -36,6 +36,7 @@ def smooth(
     table: pd.DataFrame | str | PathLike[str],
     config: TrackerConfig | None = None,
     *,
+    offline: bool = False,
     keep_layout: bool = False,
     detected_only: bool = False,
     plot: "str | PathLike[str] | Figure | None" = None,
@@ -43,6 +44,7 @@ def smooth(
 ) -> pd.DataFrame:
     """Track the detections in a DataFrame, a file or a bag, as `augtrack smooth` does.
 
+    With `offline`, each track is smoothed with the whole recording, and its gaps are bridged.
     The result has a row for each track and time, or with `keep_layout` is the table itself with
     smoothed values. `plot` names a picture to save, or is a matplotlib Figure to draw in.
     `options` are the command's for reading, such as `rate=30` or `position=["east", "north"]`.
@@ -57,7 +59,8 @@ def smooth(
     if not isinstance(config, TrackerConfig | None):
         raise TypeError("config must be a TrackerConfig, such as TrackerConfig.load('camera')")
     try:
-        smoothing = Smoothing(config or TrackerConfig(), detected_only, keep_layout or bool(plot))
+        keep = keep_layout or bool(plot)
+        smoothing = Smoothing(config or TrackerConfig(), offline, detected_only, keep)
         given = table if isinstance(table, pd.DataFrame) else Path(table)
         return _smooth(given, smoothing, read_options(options), keep_layout, plot)
     except ConfigError:
@@ -92,7 +95,8 @@ def _smooth(
             changes = smoothing.changes(source, recordings, _log.warning)
             result = in_own_layout(table, source.original, changes)
         else:
-            result = as_frame(track_columns(as_rows(outputs), source), source.time_base)
+            columns = track_columns(as_rows(outputs), source, variances=smoothing.offline)
+            result = as_frame(columns, source.time_base)
         drawn = (table.name if isinstance(table, Path) else "", source, recordings.parts)
         if isinstance(plot, Path):
             picture.save(plot, *drawn, smoothing.kept)

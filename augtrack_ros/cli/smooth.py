@@ -7,6 +7,7 @@ import sys
 from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from logging.handlers import BufferingHandler
 from pathlib import Path
 
@@ -18,13 +19,19 @@ from augtrack_ros.files.output import whole_file, writing
 from augtrack_ros.files.reading import is_bag
 from augtrack_ros.files.smoothing import Smoothing
 from augtrack_ros.files.tables.text import Spelling
-from augtrack_ros.files.writers import WRITERS
+from augtrack_ros.files.writers import WRITERS, write_csv
 from augtrack_ros.tracking.faults import CAUSES
 from augtrack_ros.tracking.replay import as_rows
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_input_options(parser)
+    parser.add_argument(
+        "--offline",
+        action="store_true",
+        help="smooth each track with the whole recording, and bridge its gaps; without this, the "
+        "tracks are those that the node would publish",
+    )
     parser.add_argument(
         "-o", "--output", metavar="FILE", help="instead of standard output; NAME.mcap is a bag"
     )
@@ -37,7 +44,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="write the table as it came, with its header and other columns, but smoothed",
     )
     parser.add_argument(
-        "--detected-only", action="store_true", help="leave out the rows in which a track coasts"
+        "--detected-only",
+        action="store_true",
+        help="leave out the rows in which a track coasts or is bridged",
     )
     parser.add_argument(
         "--plot", metavar="FILE", help="draw detections, tracks and gaps, as PNG, SVG or PDF"
@@ -50,7 +59,7 @@ def run(arguments: argparse.Namespace) -> int:
     inputs, config = input_paths(arguments), load_config(arguments)
     with ExitStack() as files, _held_warnings() as logged:
         keep = arguments.keep_layout or arguments.plot is not None
-        smoothing = Smoothing(config, arguments.detected_only, keep)
+        smoothing = Smoothing(config, arguments.offline, arguments.detected_only, keep)
         # Whatever can refuse an output does so before the long work.
         if arguments.keep_layout:
             _check_layout(arguments, as_bag)
@@ -78,6 +87,8 @@ def run(arguments: argparse.Namespace) -> int:
                 _write(draft, source.original.text(changes), source.original.spelling)
             else:
                 writer = WRITERS[arguments.format or "csv"]
+                if writer is write_csv:
+                    writer = partial(write_csv, variances=arguments.offline)
                 _write(draft, writer(as_rows(outputs), source, say), Spelling())
         if arguments.plot is not None:
             title = ", ".join(Path(name).name for name in arguments.files)

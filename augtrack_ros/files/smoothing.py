@@ -18,8 +18,10 @@ _KEPT_AT_ONCE = 500  # outputs
 class Smoothing:
     """With `keep`, the tracks also gather in `kept`."""
 
-    def __init__(self, config: TrackerConfig, detected_only: bool, keep: bool) -> None:
-        self.replay = Replay(config)
+    def __init__(
+        self, config: TrackerConfig, offline: bool, detected_only: bool, keep: bool
+    ) -> None:
+        self.replay, self.offline = Replay(config, offline=offline), offline
         self.kept: list[TrackRows] = []
         self.config, self._detected_only, self._keep = config, detected_only, keep
         self._why_empty = ""
@@ -50,7 +52,7 @@ class Smoothing:
         self._why_empty = _why_empty(recordings.joined(), self.config)
 
     def check_layout_can_be_kept(self) -> None:
-        if self.config.lag < 0:
+        if self.config.lag < 0 and not self.offline:
             raise InputError("--keep-layout has no rows for predictions; set lag to 0 or more")
 
     def changes(

@@ -51,13 +51,14 @@ _ROUTINE = {
 class Faults:
     """Counts each cause, and logs its first occurrence."""
 
-    def __init__(self) -> None:
+    def __init__(self, is_silent: bool = False) -> None:
+        self._is_silent = is_silent
         self.counts: Counter[str] = Counter()
 
     def add(self, cause: str, count: SupportsInt = 1, detail: str = "") -> None:
         if not count:
             return
-        if cause not in self.counts:
+        if cause not in self.counts and not self._is_silent:
             level = logging.INFO if cause in _ROUTINE else logging.WARNING
             _LOGGER.log(level, "%s%s", CAUSES[cause], f" ({detail})" if detail else "")
         self.counts[cause] += int(count)

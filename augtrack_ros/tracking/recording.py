@@ -72,7 +72,7 @@ class Recording:
             sensor=frames[0].sensor,
             input=frames[0].input,
             in_pixels=any(frame.in_pixels and len(frame.positions) for frame in frames),
-            **_stacked_rows(frames),
+            **stacked_rows(frames),
         )
 
     def __len__(self) -> int:
@@ -171,7 +171,7 @@ class Recordings:
             return self.parts[0]
         counts = np.concatenate([np.diff(part.bounds) for part in self.parts])
         stamps = np.concatenate([part.stamps for part in self.parts])
-        return Recording(stamps, np.append(0, np.cumsum(counts)), **_stacked_rows(self.parts))
+        return Recording(stamps, np.append(0, np.cumsum(counts)), **stacked_rows(self.parts))
 
     def _merged(self, times: list[np.ndarray]) -> Iterator[tuple[int, Frame]]:
         timed = (
@@ -200,7 +200,7 @@ class TrackRows:
     scores: np.ndarray | None = None
 
 
-def _stacked_rows(pieces: Sequence[Frame | Recording]) -> dict[str, Any]:
+def stacked_rows(pieces: Sequence[Frame | Recording]) -> dict[str, Any]:
     filled = [piece for piece in pieces if len(piece.positions)] or pieces[:1]
     return {name: _stacked(filled, name) for name in ROW_COLUMNS}
 

@@ -12,6 +12,8 @@ import numpy as np
 
 from augtrack_ros.config import TrackerConfig
 from augtrack_ros.tracking.frame import Frame, Tracks
+from augtrack_ros.tracking.offline.log import Recorder
+from augtrack_ros.tracking.offline.outputs import smoothed
 from augtrack_ros.tracking.recording import Recordings, TrackRows
 from augtrack_ros.tracking.tracker import Tracker
 
@@ -22,10 +24,14 @@ _COLUMNS = [column.name for column in fields(TrackRows) if column.name != "stamp
 
 
 class Replay:
-    """A tracker's warnings are of the present, so this gathers them as it goes."""
+    """A tracker's warnings are of the present, so this gathers them as it goes.
 
-    def __init__(self, config: TrackerConfig) -> None:
-        self.tracker = Tracker(config)
+    `offline`, the outputs come only once all frames are in, and each has the benefit of them all.
+    """
+
+    def __init__(self, config: TrackerConfig, offline: bool = False) -> None:
+        self._config, self._kind = config, Recorder if offline else Tracker
+        self.tracker = self._kind(config.updated({"lag": 0}) if offline else config)
         self._trackers = [self.tracker]
         self._looks = 0
         self._wordings: dict[str, str] = {}  # the latest of each warning, whose figures change
@@ -49,7 +55,7 @@ class Replay:
             return self._outputs(self.tracker, iter(frames), progress)
         # One tracker would have each track coast through the frames of every other clock.
         clocks = [own for part in parts for own in part.by_clock()]
-        self._trackers += [Tracker(self.tracker.config) for _ in clocks[1:]]
+        self._trackers += [self._kind(self.tracker.config) for _ in clocks[1:]]
         streams = map(self._outputs, self._trackers, map(iter, clocks), repeat(progress))
         numbered = (zip(stream, repeat(number)) for number, stream in enumerate(streams))
         return (
@@ -66,7 +72,11 @@ class Replay:
                     yield tracks
             progress(len(batch))
             self._look(tracker)
-        yield from tracker.flush()
+        if not isinstance(tracker, Recorder):
+            yield from tracker.flush()
+        elif log := tracker.log():
+            tracker.flush()
+            yield from smoothed(log, self._config)
 
     def _look(self, tracker: Tracker) -> None:
         self._looks += 1

@@ -254,10 +254,7 @@ class Tracker:
         if (stamped := timeline.stamped(frame)) is None:
             return None
         if timeline.leap and (stray := timeline.settle_leap(stamped.stamp)):
-            self._lag.retract(stray.stamp, stray.instant)
-            self._smoothing.retract(self._association.tracks, stray.stamp)
-            if self._can_undo:
-                self._association.undo()
+            self._retract(stray.stamp, stray.instant)
         order = timeline.order(stamped)
         try:
             if order is RESTART:
@@ -298,6 +295,13 @@ class Tracker:
         if not self._frames_to_look:
             self._look(stamp)
         return lag.push(frame, seen, timeline.skew, timeline.period > 0)
+
+    def _retract(self, stamp: int, before: int) -> None:
+        """Undo the last frame. Its stamp, which followed the instant `before`, was wrong."""
+        self._lag.retract(stamp, before)
+        self._smoothing.retract(self._association.tracks, stamp)
+        if self._can_undo:
+            self._association.undo()
 
     def _restart(self, frame: Frame) -> Tracks | None:
         # The frame before this one was dropped as late, but it was the first of the new time.

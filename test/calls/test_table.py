@@ -19,7 +19,11 @@ def walk(**columns):
 
 
 @pytest.mark.parametrize("name", ["walk.csv", "lidar.csv", "poses.csv"])
-@pytest.mark.parametrize("flags", [[], ["--keep-layout"], ["--detected-only"]], ids=str)
+@pytest.mark.parametrize(
+    "flags",
+    [[], ["--offline"], ["--keep-layout"], ["--offline", "--keep-layout", "--detected-only"]],
+    ids=str,
+)
 def test_a_path_and_a_data_frame_give_what_the_command_does(capsys, name, flags):
     assert main(["smooth", str(EXAMPLES / name), "-p", "lag:=4", *flags]) == 0
     expected = pd.read_csv(io.StringIO(capsys.readouterr().out))

@@ -119,7 +119,8 @@ class Channel:
             ladder.shift(sighting.clean, sighting.level, rungs)
         elif verdict > _JUMP:
             ladder.begin(sighting.clean, sighting.level, ladder.unit, rungs)
-        ladder.weigh(self.noise, rungs)
+        ladder.heed(self.noise)
+        ladder.weigh(rungs)
 
     def _begin(self, sighting: Sighting) -> None:
         """For the first sighting of a track."""
@@ -132,7 +133,8 @@ class Channel:
         if sighting.ladder is not None and self.noise is not None:
             sighting.ladder.forget(rungs)
             sighting.ladder.begin(sighting.clean, sighting.level, rungs.period, rungs)
-            sighting.ladder.weigh(self.noise, rungs)
+            sighting.ladder.heed(self.noise)
+            sighting.ladder.weigh(rungs)
 
     def _equip(self, sighting: Sighting) -> None:
         """Give a new sighting the states that the scheme's filters keep."""

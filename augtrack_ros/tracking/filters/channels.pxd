@@ -13,7 +13,7 @@ cdef class Channels:
     cdef Py_ssize_t row
     cdef long long row_mark
     cdef StatedNoise stated
-    cdef Unwrapper unwrapper
+    cdef readonly Unwrapper unwrapper
     cdef double[2] whole_speed
     cdef Py_ssize_t looks
     cdef double offset, roughness

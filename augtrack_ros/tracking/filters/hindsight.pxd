@@ -6,6 +6,7 @@ from augtrack_ros.tracking.filters.ladder cimport Ladder
 from augtrack_ros.tracking.filters.rungs cimport Rungs
 
 cdef Py_ssize_t _RUNGS, _WANDERING
+cdef double _STILL, _STILL2
 
 @cython.final
 cdef class Hindsight:

@@ -13,6 +13,8 @@ from augtrack_ros.tracking.filters.rungs import Rungs
 
 _RUNGS = len(table.DESIGNS)
 _WANDERING = table.WANDERING
+_STILL = 4.0
+_STILL2 = 0.5
 
 
 class Hindsight:
@@ -26,10 +28,14 @@ class Hindsight:
         self._xx, self._xv, self._xa = _zeros(), _zeros(), _zeros()
         self._vv, self._va, self._aa = _zeros(), _zeros(), _zeros()
 
-    def begin(self, newest: Ladder) -> None:
+    def begin(self, newest: Ladder | None) -> None:
+        """Choose the rungs that have weight in a ladder, or else all."""
         at = 0
         for rung in range(_RUNGS):
-            if newest.weight[0][rung] + newest.weight[1][rung] + newest.weight[2][rung]:
+            if (
+                newest is None
+                or newest.weight[0][rung] + newest.weight[1][rung] + newest.weight[2][rung]
+            ):
                 self._chosen[at] = rung
                 self._xx[at] = self._xv[at] = self._xa[at] = 0.0
                 self._vv[at] = self._va[at] = self._aa[at] = 0.0
@@ -117,6 +123,10 @@ class Hindsight:
                 estimate.rate_variance[axis] += weight * rate_variance * noise
         for axis in range(self._rungs.axes):
             estimate.value[axis] += then.position[axis][0]
+            # Where rest is the likeliest, what the other rungs make of the noise is no motion.
+            moving = min(max(_STILL * (_STILL2 - newest.weight[axis][_RUNGS - 1]), 0.0), 1.0)
+            estimate.rate[axis] *= moving
+            estimate.acceleration[axis] *= moving
 
     def _information(self, at: int, x: float, v: float, a: float) -> float:
         """What the later sightings take off the variance of a state with these covariances."""

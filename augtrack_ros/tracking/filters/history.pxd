@@ -17,10 +17,10 @@ cdef class History:
     cpdef Sighting at(self, Py_ssize_t back)
     cdef double since(self, Sighting sighting, long long stamp, double skew)
     @cython.locals(later=Py_ssize_t)
+    cpdef Py_ssize_t newer_than(self, long long stamp)
     cdef Py_ssize_t make_room(
         self, long long stamp, long long newest, long long needed_from
     ) except -2
     cpdef retract(self, long long stamp)
-    cpdef clear(self)
     cdef inline _turn(self, long long needed_from, Py_ssize_t later)
     cdef _remove(self, Py_ssize_t back)

@@ -10,7 +10,7 @@ from augtrack_ros.tracking.filters.sighting import Sighting
 
 _JUMP = verdicts.JUMP
 _SHALLOWEST = 4  # the gate goes back three sightings, and starts from the one before
-_DEEPEST = 256  # however late a sensor comes
+_DEEPEST = 1024  # however late a sensor comes
 _LATE_FOR = 4  # times its lateness, after which a sensor is taken to have stopped coming late
 _LEAST_WAIT = 2_000_000_000  # nanoseconds; so that a slow sensor is waited for too
 
@@ -34,6 +34,13 @@ class History:
         seconds = 1e-9 * (stamp - sighting.stamp)
         return seconds + (skew - sighting.skew) if self.by_count else seconds
 
+    def newer_than(self, stamp: int) -> int:
+        """How many sightings are."""
+        later = 0
+        while later < self.count and self.at(later).stamp > stamp:
+            later += 1
+        return later
+
     def make_room(self, stamp: int, newest: int, needed_from: int) -> int:
         """Put a spare sighting in the place for `stamp`, and return how far back that is.
 
@@ -45,9 +52,7 @@ class History:
             self._late_until = newest + max(_LATE_FOR * self._lateness, _LEAST_WAIT)
         elif stamp > self._late_until:
             self._lateness = 0
-        later = 0
-        while later < self.count and self.at(later).stamp > stamp:
-            later += 1
+        later = self.newer_than(stamp)
         # What is filtered again needs the state before it, unless the track begins there.
         if later >= _DEEPEST - 1 or (
             0 < later == self.count and self.at(later - 1).verdict < _JUMP
@@ -64,9 +69,6 @@ class History:
         if self.count and self.at(0).stamp == stamp:
             self._remove(0)
             self._newest = (self._newest + self.count) % self.count if self.count else -1
-
-    def clear(self) -> None:
-        self._ring, self._newest, self.count = [], -1, 0
 
     def _turn(self, needed_from: int, later: int) -> None:
         """Make the oldest sighting the newest, or a new one if the oldest is still needed."""

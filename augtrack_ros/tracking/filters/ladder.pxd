@@ -18,6 +18,7 @@ cdef class Ladder:
     cdef public Py_ssize_t[3] best
     cdef public double[12] xx, xv, vv, spread
     cdef public double[3] xa, va, aa
+    cdef double[3] bound, tailed, inertia
     cdef double[3] _certainty, _x_by_turn, _v_by_turn, _a_by_turn
     # Cython confuses arrays that differ only in their inner length, so `third` has room to spare.
     cdef public double[3][12] position, velocity, misfit, weight, third
@@ -30,12 +31,13 @@ cdef class Ladder:
     cdef double tails(self, Py_ssize_t axis)
     cdef void correct(self, Ladder before, double* value, double level, double step, Rungs rungs)
     cdef void inherit(self, Ladder before, double step, double fading, Rungs rungs)
+    cdef void heed(self, NoiseBound noise)
     @cython.locals(best=Py_ssize_t)
-    cpdef void weigh(self, NoiseBound noise, Rungs rungs)
+    cdef void weigh(self, Rungs rungs)
     @cython.locals(curved=double)
     cdef void forecast(self, double seconds, Rungs rungs, Estimate estimate)
     cpdef double place(self, Py_ssize_t axis)
-    cdef inline void _price(self, Py_ssize_t axis, NoiseBound noise)
+    cdef inline void _price(self, Py_ssize_t axis)
     cdef inline bint _is_curved(self, Py_ssize_t axis, Py_ssize_t rung)
     cdef inline bint _follow_rate(self, Ladder before, double step, double period)
     cdef inline void _carry(self, Ladder before, Py_ssize_t rung, Move move, Py_ssize_t axes)

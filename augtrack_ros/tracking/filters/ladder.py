@@ -52,6 +52,7 @@ class Ladder:
         self.xa, self.va, self.aa = _zeros(3), _zeros(3), _zeros(3)
         # The record: fading sums of e² / S and of log S, for innovations e of variance S.
         self.misfit, self.spread, self.scored = _by_axis(12), _zeros(12), 0.0
+        self.bound, self.tailed, self.inertia = _zeros(3), _zeros(3), _zeros(3)  # see NoiseBound
         self.weight, self.best = _by_axis(12), [0, 0, 0]
         self.unit = 1.0  # the track's usual step, in seconds
         self.odd_steps = 0  # in a row; below 0 if they were short
@@ -183,7 +184,12 @@ class Ladder:
             for rung in range(_RUNGS):
                 self.misfit[axis][rung] = fading * before.misfit[axis][rung]
 
-    def weigh(self, noise: NoiseBound, rungs: Rungs) -> None:
+    def heed(self, noise: NoiseBound) -> None:
+        for axis in range(3):
+            self.bound[axis], self.tailed[axis] = noise.bound[axis], noise.tailed[axis]
+            self.inertia[axis] = noise.inertia[axis]
+
+    def weigh(self, rungs: Rungs) -> None:
         """Weigh the rungs by their likelihood, each at the noise that suits it best.
 
         That noise may not pass the bound on it. Else a rung would win by taking for noise the
@@ -191,7 +197,7 @@ class Ladder:
         """
         for axis in range(rungs.axes):
             if self.scored:
-                self._price(axis, noise)
+                self._price(axis)
             else:  # until there is a record, the straight rungs that do smooth predict best
                 for rung in range(_RUNGS):
                     is_likely = _WANDERING <= rung < _REST and rungs.drives[rung] < 10
@@ -255,19 +261,19 @@ class Ladder:
             offset += self.weight[axis][rung] * (self.position[axis][rung] - first)
         return first + offset
 
-    def _price(self, axis: int, noise: NoiseBound) -> None:
+    def _price(self, axis: int) -> None:
         """Leave each rung's cost, minus the log of its likelihood, in place of its weight."""
         least = _ROUNDING * self.position[axis][_WANDERING + 1]
         least = least * least + 1e-200
-        share, bound = 1 / self.scored, noise.bound[axis]
+        share, bound = 1 / self.scored, self.bound[axis]
         for rung in range(_RUNGS):
             variance = self.misfit[axis][rung] * share + least
             cost = _TEMPER * (self.spread[rung] + self.scored * math.log(variance))
-            most = _BOUND_SLACK * (noise.tailed[axis] if rung == _WANDERING else bound) + least
-            if variance > most and (bound or noise.seen > 8):
+            most = _BOUND_SLACK * (self.tailed[axis] if rung == _WANDERING else bound) + least
+            if variance > most and bound >= 0:
                 cost += self.scored * (variance / most - 1 - math.log(variance / most))
             self.weight[axis][rung] = cost + (_THIRD_STATE_COST if rung <= _WANDERING else 0.0)
-        self.weight[axis][_WANDERING] += _INERTIA_COST * self.scored * noise.inertia[axis]
+        self.weight[axis][_WANDERING] += _INERTIA_COST * self.scored * self.inertia[axis]
         self.weight[axis][_REST] += _REST_COST
 
     def _is_curved(self, axis: int, rung: int) -> bool:

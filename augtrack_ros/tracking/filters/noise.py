@@ -20,7 +20,7 @@ _TICK = 1e-10  # seconds between two detections of one instant, which keeps thei
 
 
 class NoiseBound:
-    """On each axis, `bound` is on the variance of a detection of level 1, or 0 if none is known.
+    """On each axis, `bound` is on the variance of a detection of level 1, or -1 if none is known.
 
     Rare large errors are left out of it, and count in full in `tailed`. `inertia` is above 0 where
     the series bends more than errors do: the power of its second difference over that of its fourth
@@ -29,7 +29,7 @@ class NoiseBound:
 
     def __init__(self, axes: int) -> None:
         self.axes, self.seen = axes, 0
-        self.bound, self.tailed, self.inertia = _zeros(3), _zeros(3), _zeros(3)
+        self.bound, self.tailed, self.inertia = [-1.0, -1.0, -1.0], _zeros(3), _zeros(3)
         # The last detections, newest first: seconds before it, level, and value by axis.
         self._ages, self._levels = _zeros(_LONG), _zeros(_LONG)
         self._values = [_zeros(_LONG), _zeros(_LONG), _zeros(_LONG)]
@@ -64,7 +64,7 @@ class NoiseBound:
             self.bound[axis] = min(self._powers[0][axis], self._powers[longest][axis])
             self.tailed[axis] = min(self._tails[0][axis], self._tails[longest][axis])
             if not longest and self.inertia[axis] > 0:  # the short difference may be all motion
-                self.bound[axis] = 0.0
+                self.bound[axis] = -1.0
         self._heed_quick_motion()
 
     def repeats(self) -> bool:
@@ -75,8 +75,13 @@ class NoiseBound:
         return self.seen > 1
 
     def total(self) -> float:
-        """The bound, summed over the axes."""
-        return self.bound[0] + self.bound[1] + self.bound[2] if self.seen >= _SHORT else 0.0
+        """The bound, summed over the axes, or 0 if it is not known on all."""
+        total = 0.0
+        for axis in range(self.axes):
+            if self.seen < _SHORT or self.bound[axis] < 0:
+                return 0.0
+            total += self.bound[axis]
+        return total
 
     def _heed_quick_motion(self) -> None:
         """Motion that turns about within a few frames on one axis may pass for noise on another."""

@@ -45,7 +45,7 @@ def make_plan(config: TrackerConfig, period: float) -> Plan:
     """Never fails: a part of a design that cannot run at this period is left out."""
     axes, shared, refusal = [], [], ""
     for group in [config, *map(config.for_class, config.classes)]:
-        results = [_recipe(group.for_axis(axis), _adapts(group, axis), period) for axis in AXES]
+        results = [_recipe(group.for_axis(axis), adapts(group, axis), period) for axis in AXES]
         axes.append(tuple(recipe for recipe, _ in results))
         shared.append(_recipe(group, group.auto_tune, period)[0])
         refusal = refusal or next((reason for _, reason in results if reason), "")
@@ -73,13 +73,13 @@ def check_designs(config: TrackerConfig, period: float, before: TrackerConfig | 
             raise ConfigError(refusal)
 
 
-def _adapts(config: TrackerConfig, axis: str) -> bool:
+def adapts(config: TrackerConfig, axis: str) -> bool:
     """An axis that is given an order or a pole of its own has nothing left to choose."""
     return config.auto_tune and not config.axes.get(axis, {}).keys() & {"target_order", "pole"}
 
 
-def _recipe(config: TrackerConfig, adapts: bool, period: float) -> tuple[Recipe, str]:
-    if not adapts:
+def _recipe(config: TrackerConfig, is_adapting: bool, period: float) -> tuple[Recipe, str]:
+    if not is_adapting:
         recovery, refusal = _best_possible(_essentials(config), period)
         return Recipe(False, recovery, at_rest=config.start == "rest"), refusal
     if not (config.turn_rate or config.jitter_order or config.notch_frequency):

@@ -9,7 +9,7 @@ from augtrack_ros.tracking.filters.sighting cimport Sighting
 
 cdef int _HOLD, _JUMP
 cdef Py_ssize_t _MEMORY, _WANDERING
-cdef double _WANDER, _LEASH, _UNKNOWN_VARIANCE
+cdef double _WANDER, _LEASH, _WATCHED, _UNKNOWN_VARIANCE
 
 @cython.final
 cdef class Reader:
@@ -24,6 +24,7 @@ cdef class Reader:
 
     cpdef void aim(self, long long stamp, double skew, double reach, bint is_present)
     cpdef bint read(self, Channel channel) except -1
+    cdef void mix(self, Channel channel, Ladder then, Ladder newest, Sighting last)
     cdef void stop_at(self, double share)
     @cython.locals(back=Py_ssize_t, last_back=Py_ssize_t, is_apart=bint)
     cdef inline void _locate(self, Channel channel)
@@ -32,4 +33,4 @@ cdef class Reader:
     cdef void _predict(self, Channel channel, Ladder ladder, double seconds)
     @cython.locals(each=FixedFilter)
     cdef inline _read_fixed(self, Channel channel)
-    cdef inline void _tie(self, Channel channel)
+    cdef void tie(self, Channel channel, Sighting own, Ladder newest)

@@ -12,7 +12,9 @@ _HOLD, _JUMP = verdicts.HOLD, verdicts.JUMP
 _MEMORY = gate.NOISE_MEMORY
 _WANDERING, _WANDER = rungs.WANDERING, rungs.WANDER
 _LEASH = 3.5  # its length, in deviations of the detections
-_UNKNOWN_VARIANCE = 1e6  # reported until a track has shown its noise
+_WATCHED = 0.5
+UNKNOWN_VARIANCE = 1e6  # reported until a track has shown its noise
+_UNKNOWN_VARIANCE = UNKNOWN_VARIANCE
 
 
 class Reader:
@@ -46,12 +48,22 @@ class Reader:
         if channel.scheme.readers:
             self._read_fixed(channel)
         if self.is_present and self.anchor.stamp == self.stamp:
-            self._tie(channel)
-        if not self.last.samples:
-            for axis in range(3):
-                self.estimate.variance[axis] *= _UNKNOWN_VARIANCE
-                self.estimate.rate_variance[axis] *= _UNKNOWN_VARIANCE
+            self.tie(channel, self.anchor, self.last.ladder)
         return True
+
+    def mix(self, channel: Channel, then: Ladder, newest: Ladder, last: Sighting) -> None:
+        """Finish what the scheme's hindsight has gathered, with the noise known by `last`."""
+        scheme, samples = channel.scheme, last.samples
+        for axis in range(scheme.axes):
+            floor = max(newest.bound[axis], 0.0) if newest.scored else 0.0
+            scheme.floors[axis] = (floor or last.noise[axis]) if samples else _UNKNOWN_VARIANCE
+        scheme.hindsight.mix(then, newest, scheme.floors, self.estimate)
+        if 0 < samples < _MEMORY:
+            # So that two deviations hold what they should of Student's t, with so few samples.
+            doubt = 1 + 2.0 / samples + 10.0 / (samples * samples * samples) - 2.0 / _MEMORY
+            for axis in range(scheme.axes):
+                self.estimate.variance[axis] *= doubt
+                self.estimate.rate_variance[axis] *= doubt
 
     def stop_at(self, share: float) -> None:
         """Let a prediction come to rest after this share of its move."""
@@ -74,7 +86,7 @@ class Reader:
         self.anchor, self.last, self._anchor_back, self._last_back = anchor, last, back, last_back
 
     def _smooth(self, channel: Channel, then: Ladder, newest: Ladder) -> None:
-        scheme, history, estimate = channel.scheme, channel.history, self.estimate
+        scheme, history = channel.scheme, channel.history
         hindsight, offset = scheme.hindsight, history.since(self.anchor, self.stamp, self.skew)
         hindsight.begin(newest)
         later = self.last
@@ -87,20 +99,9 @@ class Reader:
                 before.ladder, later.step - (offset if before is self.anchor else 0)
             )
             later = before
-        samples = self.last.samples
-        assert channel.noise is not None
-        for axis in range(scheme.axes):
-            floor = channel.noise.bound[axis] if newest.scored else 0.0
-            scheme.floors[axis] = floor or self.last.noise[axis] if samples else 1.0
         if offset:
             scheme.ladder.predict(then, offset, scheme.rungs)
-        hindsight.mix(scheme.ladder if offset else then, newest, scheme.floors, estimate)
-        if 0 < samples < _MEMORY:
-            # Two deviations of Student's t, which has so many degrees of freedom.
-            doubt = 1 + 3.0 / samples + 30.0 / (samples * samples * samples) - 3.0 / _MEMORY
-            for axis in range(scheme.axes):
-                estimate.variance[axis] *= doubt
-                estimate.rate_variance[axis] *= doubt
+        self.mix(channel, scheme.ladder if offset else then, newest, self.last)
         if offset > 0 and then is newest:
             self._predict(channel, newest, offset)
 
@@ -110,6 +111,9 @@ class Reader:
         ladder.forecast(seconds, channel.scheme.rungs, forecast)
         assert channel.trust is not None
         share = channel.trust.share(seconds, ladder, self.last.noise, forecast.value)
+        if ladder.scored:  # a course that began a few detections ago has shown little of itself
+            watched = _WATCHED * ladder.age * ladder.age * ladder.unit
+            share = min(share, watched / seconds)
         for axis in range(channel.scheme.axes):
             if channel.scheme.pulls[axis]:
                 self.move[axis] = share * forecast.value[axis]
@@ -128,22 +132,23 @@ class Reader:
             assert state is not None
             each.read(last, state, seconds, self.estimate)
             state = state.other
-        for axis in range(scheme.axes if last.samples else 0):
+        for axis in range(scheme.axes):
             if not scheme.pulls[axis]:
-                self.estimate.variance[axis] *= last.noise[axis] * doubt
-                self.estimate.rate_variance[axis] *= last.noise[axis] * doubt
+                noise = last.noise[axis] * doubt if last.samples else _UNKNOWN_VARIANCE
+                self.estimate.variance[axis] *= noise
+                self.estimate.rate_variance[axis] *= noise
 
-    def _tie(self, channel: Channel) -> None:
-        """The leash: keep the estimate within a few deviations of the detection."""
-        own, estimate, noise, newest = self.anchor, self.estimate, channel.noise, self.last.ladder
+    def tie(self, channel: Channel, own: Sighting, newest: Ladder | None) -> None:
+        """The leash: keep the estimate within a few deviations of its own detection."""
+        estimate = self.estimate
         if own.verdict == _HOLD:
             for axis in range(channel.scheme.axes if own.is_believed else 0):
                 estimate.value[axis] = own.clean[axis]
-        elif noise is not None and newest is not None:
+        elif newest is not None:
             for axis in range(channel.scheme.axes):
-                bound, offset = noise.bound[axis], estimate.value[axis] - own.clean[axis]
+                bound, offset = max(newest.bound[axis], 0.0), estimate.value[axis] - own.clean[axis]
                 if bound:
-                    bound += _WANDER * newest.weight[axis][_WANDERING] * noise.tailed[axis]
+                    bound += _WANDER * newest.weight[axis][_WANDERING] * newest.tailed[axis]
                 bound *= _LEASH * _LEASH * own.level
                 if offset * offset > bound and channel.scheme.pulls[axis]:
                     estimate.value[axis] = own.clean[axis] + math.copysign(math.sqrt(bound), offset)

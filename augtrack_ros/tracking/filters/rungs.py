@@ -56,7 +56,18 @@ class Rungs:
         self.axes, self.period, self.turn = axes, period, turn_rate * turn_rate
         self.move = Move()
         # The process noise that a usual step adds to each rung's highest state.
-        drives = [((1 - pole) ** 2 / pole) ** order for order, pole in DESIGNS]
+        drives = [_drive(order, pole) for order, pole in DESIGNS]
         # Slow motion meets all of the wander as noise.
         drives[_WANDERING] *= 1 + WANDER / math.tanh(_WANDER_DECAY / 2)
         self.drives = drives + [0.0] * (12 - len(drives))
+
+    def pin(self, axis: int, order: int, pole: float) -> int:
+        """Give a rung the bandwidth of a design, for one axis, and return which that is."""
+        order = min(order, 3)
+        rung = (len(DESIGNS) - 1, _WANDERING + 1 + axis, axis // 2)[order - 1]
+        self.drives[rung] = _drive(order, max(pole, DESIGNS[_WANDERING + 1][1]))
+        return rung
+
+
+def _drive(order: int, pole: float) -> float:
+    return math.pow((1 - pole) * (1 - pole) / pole, order)

@@ -18,7 +18,7 @@ cdef double _LARGEST, _UNIT_TOLERANCE
 cdef class Quantity:
     cdef readonly Py_ssize_t axes
     cdef readonly list schemes
-    cdef readonly Sensors sensors
+    cdef public Sensors sensors
     cdef Sensor sensor
 
     cdef inline bint add(
@@ -36,10 +36,12 @@ cdef class Smoothing:
     cdef readonly bint all_adapt
 
     cdef Channels channels_of(self, Track track)
-    @cython.locals(detection=Detection, track=Track, quantity=Quantity, seen=list)
+    @cython.locals(detection=Detection, quantity=Quantity, seen=list)
     cpdef list absorb(
         self, Detections detections, long long stamp, Timeline timeline, long long needed_from
     )
+    cpdef expect(self, Detections detections)
+    cdef Channels take(self, Track track, Detection detection, Detections detections)
     cdef inline _expect(self, Quantity quantity, Py_ssize_t axes)
     cdef _configure_shared(self, Quantity quantity)
     @cython.locals(channels=Channels, scheme=Scheme)

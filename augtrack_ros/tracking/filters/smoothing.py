@@ -87,20 +87,11 @@ class Smoothing:
         seen: list[Channels | None] = [None] * detections.count
         if not detections.count:
             return seen
-        self._expect(self.position, detections.axes)
-        self._expect(self.orientation, 3 if detections.has_orientations else 0)
-        self._expect(self.size, detections.sides)
+        self.expect(detections)
         for row in range(detections.count):
             detection = detections.items[row]
-            track = detection.track
-            if track is None:
-                continue
-            seen[row] = self.channels_of(track)
-            is_fresh = self._take_position(track, detection, detections.has_variances)
-            if detections.has_orientations:
-                self._take_orientation(track, detection, detections.sides, is_fresh)
-            if detections.sides:
-                self._take_size(track, detection)
+            if detection.track is not None:
+                seen[row] = self.take(detection.track, detection, detections)
         for quantity in self.position, self.orientation, self.size:
             if quantity.axes and moment.is_sure:
                 quantity.sensors.measure(moment)
@@ -109,6 +100,21 @@ class Smoothing:
             self._faults.add("track_restarted", moment.restarts)
             moment.outliers = moment.restarts = 0
         return seen
+
+    def expect(self, detections: Detections) -> None:
+        """Get ready for the columns of a frame, and for the sensor of `moment`."""
+        self._expect(self.position, detections.axes)
+        self._expect(self.orientation, 3 if detections.has_orientations else 0)
+        self._expect(self.size, detections.sides)
+
+    def take(self, track: Track, detection: Detection, detections: Detections) -> Channels:
+        channels = self.channels_of(track)
+        is_fresh = self._take_position(track, detection, detections.has_variances)
+        if detections.has_orientations:
+            self._take_orientation(track, detection, detections.sides, is_fresh)
+        if detections.sides:
+            self._take_size(track, detection)
+        return channels
 
     def _expect(self, quantity: Quantity, axes: int) -> None:
         if axes and axes != quantity.axes:

@@ -20,6 +20,7 @@ cdef class Unwrapper:
     cdef bint take(self, Sighting newest, long long stamp, double* size, Py_ssize_t sides)
     cdef void anchor(self, Sighting sighting)
     cdef Quaternion read(self, double* angles, Sighting anchor, Sighting last)
+    cdef Quaternion orientation(self, double* angles, Sighting base)
     cdef void _move_base(self, Sighting newest)
     @cython.locals(anchor=cython.p_double)
     cdef void _stay_beside(self, Sighting outlier)

@@ -78,6 +78,9 @@ class Unwrapper:
     def read(self, angles: list[float], anchor: Sighting, last: Sighting) -> Quaternion:
         """The orientation for filtered angles. It holds until the next call."""
         base = anchor if anchor.verdict != _HOLD else last if last.verdict != _HOLD else self._base
+        return self.orientation(angles, base)
+
+    def orientation(self, angles: list[float], base: Sighting) -> Quaternion:
         turn = self._turn
         turn.set_rotation(
             angles[0] - base.value[0], angles[1] - base.value[1], angles[2] - base.value[2]

@@ -1,0 +1,1 @@
+"""Smooths whole recordings: the live engine finds the tracks, and hindsight does the rest."""
