@@ -8,11 +8,22 @@ from pathlib import Path
 
 PRELUDE = Path(__file__).with_name("prelude.h")
 CIMPORT = re.compile(r"^(?:from +\S+ +)?cimport +(?:\([^)]*\)|.*)", re.MULTILINE)
+# For a module that repays more optimising. Cython 0.29 does not read this line in a .pxd itself.
+OWN_FLAGS = re.compile(r"^# distutils: extra_compile_args = (.*)", re.MULTILINE)
 
 # No fused multiply-add, so that every machine and the uncompiled source round alike.
 FLAGS = ["-w", "-fwrapv", "-fno-math-errno", "-fno-trapping-math", "-ffp-contract=off"]
-# Most loops run over two or three axes, too few to repay the setting up of vector instructions.
-OPTIMISED_FLAGS = ["-O3", "-g0", "-fno-tree-vectorize", "-fno-plt"]
+# Most of the C is Cython's own, such as for pickling, and seldom runs. -O3 takes twice as long
+# over it, and makes the engine only some 5% faster than these passes do.
+OPTIMISED_FLAGS = [
+    "-O1",
+    "-finline-functions",
+    "-finline-small-functions",
+    "-fpeel-loops",
+    "-fstrict-aliasing",
+    "-fno-plt",
+    "-g0",
+]
 # Cython never checks an index into a C array, so gcc does. A bad one ends the process with SIGILL.
 CHECKED_FLAGS = [
     "-O0",
@@ -47,22 +58,24 @@ class Recipe:
         """Try the C compiler, and Python's headers."""
         self.folder.mkdir(parents=True, exist_ok=True)
         (code := self.folder / "probe.c").write_text("#include <Python.h>\n")
-        return self._compile(code, code.with_suffix(".so"), mark="")
+        return self._compile(code, code.with_suffix(".so"), mark="", flags=[])
 
     def build(self, source: Path, binary: Path, mark: str) -> str | None:
         """Write `binary`, with `mark` in it."""
         binary.parent.mkdir(parents=True, exist_ok=True)
-        code = to_c(source, self.folder, self.checked)
-        return self._compile(code, binary, mark) if code else f"Cython cannot compile {source}."
+        if (code := to_c(source, self.folder, self.checked)) is None:
+            return f"Cython cannot compile {source}."
+        own = OWN_FLAGS.search(source.with_suffix(".pxd").read_text("utf-8"))
+        return self._compile(code, binary, mark, own[1].split() if own and not self.checked else [])
 
     def _compiler(self) -> list[str]:
         return [*self.compiler, *FLAGS, *(CHECKED_FLAGS if self.checked else OPTIMISED_FLAGS)]
 
-    def _compile(self, code: Path, binary: Path, mark: str) -> str | None:
+    def _compile(self, code: Path, binary: Path, mark: str, flags: list[str]) -> str | None:
         compiled, linked = binary.with_suffix(".o"), binary.with_suffix(".part")
         prelude = ["-include", str(PRELUDE), f'-DAUGTRACK_MARK="{mark}"']
         for command in (
-            [*self._compiler(), *prelude, "-c", str(code), "-o", str(compiled)],
+            [*self._compiler(), *flags, *prelude, "-c", str(code), "-o", str(compiled)],
             [*self.linker, str(compiled), "-lm", "-o", str(linked)],
         ):
             try:

@@ -1,3 +1,4 @@
+# distutils: extra_compile_args = -O3 -fno-tree-vectorize
 cimport cython
 from libc cimport math
 

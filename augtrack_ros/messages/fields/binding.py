@@ -155,9 +155,10 @@ class View:
 
     def variances(self, walk: Walk) -> np.ndarray | None:
         """Those stated for the position's axes, or None if none is. One number serves for all."""
-        if self.covariance is None or not np.count_nonzero(
-            (stated := self.covariance.read(walk)) > 0
-        ):
+        if self.covariance is None:
+            return None
+        stated = self.covariance.read(walk)
+        if not (np.count_nonzero(stated) and np.count_nonzero(stated > 0)):  # the first is quicker
             return None
         axes = self.position.width
         if stated.shape[1] == 1:
