@@ -35,4 +35,5 @@ cdef class Motion:
     cdef void _advance(self, double frames, double seconds, double manoeuvre)
     cdef void _update(self, double of_position, double of_velocity, double spread)
     cdef void _learn_noise(self, Sensor sensor, double noise, double observed)
+    @cython.locals(silence=double)
     cdef void _move_home(self, Sensor sensor, long long stamp)

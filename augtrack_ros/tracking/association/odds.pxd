@@ -27,6 +27,7 @@ cdef class Odds:
     cdef weigh_leaps(self, Search search, list detections)
 
     cdef double birth(self, Detection detection)
+    @cython.locals(support=double)
     cdef double support(self, Search search)
 
     @cython.locals(usual=double, edge=Py_ssize_t)

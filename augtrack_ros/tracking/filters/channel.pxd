@@ -28,7 +28,7 @@ cdef class Channel:
     @cython.locals(back=Py_ssize_t)
     cdef filter(self, Moment moment)
     cdef inline void _measure(self, Sighting sighting)
-    @cython.locals(each=FixedFilter, state=FixedState, old=FixedState)
+    @cython.locals(each=FixedFilter, state=FixedState, old=FixedState, unit=double)
     cdef inline _predict(self, Sighting sighting, Sighting before)
     @cython.locals(each=FixedFilter, state=FixedState, old=FixedState)
     cdef inline _correct(self, Sighting sighting, Sighting before)

@@ -25,7 +25,7 @@ cdef class Repeats:
     cdef Py_ssize_t _changes, _holds
     cdef double _share, _hold, _step
 
-    @cython.locals(is_rounded=bint, is_held=bint, step=double)
+    @cython.locals(is_rounded=bint, is_held=bint, step=double, ratio=double)
     cdef bint is_stale(self, double* value, long long stamp)
 
 @cython.final
