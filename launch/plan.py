@@ -75,7 +75,7 @@ class Plan:
     def warnings(self) -> Iterator[str]:
         """A line for each argument that seems meant for the tracker, and is not one of its own."""
         for name in self.given:
-            if name in OPTIONS or is_parameter(name):
+            if name in OPTIONS or name in SCENES or is_parameter(name):
                 continue
             nearest = nearest_argument(name)
             if nearest or self.is_embedded:

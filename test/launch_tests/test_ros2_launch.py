@@ -93,6 +93,7 @@ def test_the_follow_me_demo_keeps_its_walker_in_a_crowd_and_behind_a_pillar(tmp_
     with launched(tmp_path, *LAUNCH, "demo.launch.py", "follow_me:=true") as (output, _):
         longest_hole = check_following()
     assert output().count("following the track") == 1
+    assert "[WARNING] [augtrack]" not in output()
     if longest_hole > 0.1 and os.getloadavg()[0] > os.cpu_count():
         pytest.skip(f"the target was kept, but a hole of {longest_hole:.2f} s may be the load's")
     assert longest_hole <= 0.1

@@ -65,7 +65,7 @@ class Follower:
 
     @property
     def warning(self) -> str:
-        if self.serial is not None or not self.is_active:
+        if self.serial is not None or self._place is None or not self.is_active:
             return ""
         if self._choice is None:
             return (
