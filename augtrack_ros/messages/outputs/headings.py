@@ -33,6 +33,9 @@ class Headings:
         self._states = np.zeros((0, 6))
 
     def update(self, tracks: Tracks) -> None:
+        source = tracks.source
+        if source is not None and "optical" in source.frame_id and tracks.positions.shape[1] == 3:
+            return  # z looks ahead there, by REP 103, so a turn about it is no heading
         states = self._states_of(tracks)
         positions, velocities = tracks.positions[:, :2], tracks.velocities[:, :2]
         noise = _DEVIATIONS * np.sqrt(tracks.position_variances[:, :2].max(axis=1))

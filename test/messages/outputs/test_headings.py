@@ -66,3 +66,11 @@ def test_a_measured_orientation_stays_beside_one_that_is_not():
         headings.update(tracks)
     expected = [yaw(-1.0), yaw(np.pi / 2), yaw(np.pi / 2)]
     assert headings.given_to(tracks).orientations == pytest.approx(np.array(expected), abs=1e-6)
+
+
+def test_there_is_no_heading_in_a_camera_s_optical_frame():
+    tracker, headings = Tracker(), Headings()
+    for time in np.arange(30) / RATE:
+        tracks = tracker.update(time, [[0, time, 2]], [1], frame_id="camera_optical_frame")
+        headings.update(tracks)
+    assert headings.given_to(tracks).orientation_variances.tolist() == [[1e6] * 3]
