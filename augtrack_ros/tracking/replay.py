@@ -11,6 +11,7 @@ from operator import attrgetter
 import numpy as np
 
 from augtrack_ros.config import TrackerConfig
+from augtrack_ros.tracking.following.follower import Follower
 from augtrack_ros.tracking.frame import Frame, Tracks
 from augtrack_ros.tracking.offline.log import Recorder
 from augtrack_ros.tracking.offline.outputs import smoothed
@@ -31,7 +32,7 @@ class Replay:
 
     def __init__(self, config: TrackerConfig, offline: bool = False) -> None:
         self._config, self._kind = config, Recorder if offline else Tracker
-        self.tracker = self._kind(config.updated({"lag": 0}) if offline else config)
+        self.tracker = self._kind(config.updated({"lag": 0, "follow": ""}) if offline else config)
         self._trackers = [self.tracker]
         self._looks = 0
         self._wordings: dict[str, str] = {}  # the latest of each warning, whose figures change
@@ -76,7 +77,11 @@ class Replay:
             yield from tracker.flush()
         elif log := tracker.log():
             tracker.flush()
-            yield from smoothed(log, self._config)
+            follower = Follower(self._config)
+            for tracks in smoothed(log, self._config):
+                if follower.is_active:
+                    follower.update(tracks, tracker.timeout)
+                yield tracks
 
     def _look(self, tracker: Tracker) -> None:
         self._looks += 1

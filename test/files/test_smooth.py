@@ -146,8 +146,9 @@ def test_a_design_that_does_not_fit_says_so_even_if_the_motion_calms_down(save, 
     assert "warning" not in smooth(file).err
 
 
-def test_follow_leaves_only_the_target_s_rows(save, smooth):
+@pytest.mark.parametrize("options", [[], ["--offline"]])
+def test_follow_leaves_only_the_target_s_rows(save, smooth, options):
     path = save(table("t,id,x,y", lambda n: f"{n / 10},far,{9 - n / 4},1\n{n / 10},near,3,0"))
-    assert smooth(path, "-p", "follow:=nearest").table.id.tolist() == ["near"] * len(FRAMES)
-    assert smooth(path, "-p", "follow:=far").table.id.tolist() == ["far"] * len(FRAMES)
-    assert "no track has the id 'other'" in smooth(path, "-p", "follow:=other").err
+    for rule, name in ("nearest", "near"), ("far", "far"):
+        assert smooth(path, *options, f"-pfollow:={rule}").table.id.tolist() == [name] * len(FRAMES)
+    assert "found to follow by follow: other" in smooth(path, *options, "-pfollow:=other").err
