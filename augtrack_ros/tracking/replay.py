@@ -52,7 +52,8 @@ class Replay:
     ) -> Iterator[Tracks]:
         """Those that are due, to the very end. `progress` is told how many more frames are done."""
         parts = frames.parts if isinstance(frames, Recordings) else []
-        if not (parts and all(part.has_own_clocks for part in parts)):
+        # There is one target, so it takes one tracker to choose it.
+        if self._config.follow or not (parts and all(part.has_own_clocks for part in parts)):
             return self._outputs(self.tracker, iter(frames), progress)
         # One tracker would have each track coast through the frames of every other clock.
         clocks = [own for part in parts for own in part.by_clock()]

@@ -134,7 +134,14 @@ def test_the_documented_include_is_safe_in_a_robot_s_launch_file(tmp_path):
 def test_ros2_lifecycle_starts_a_managed_node(tmp_path):
     def lifecycle(*words):
         command = ["ros2", "lifecycle", words[0], "--no-daemon", "--spin-time=3", "/tracker"]
-        return subprocess.check_output([*command, *words[1:]], text=True, timeout=TIMEOUT)
+        for _ in range(3):  # a busy machine may take longer than that to find the node
+            run = subprocess.run(
+                [*command, *words[1:]], capture_output=True, text=True, timeout=TIMEOUT
+            )
+            if "Node not found" not in run.stderr:
+                break
+        assert run.returncode == 0, run.stderr
+        return run.stdout
 
     with launched(tmp_path, *LAUNCH, "tracker.launch.py", "managed:=true"), probing() as probe:
         probe.parameters("/tracker")
