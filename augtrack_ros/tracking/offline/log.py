@@ -32,8 +32,10 @@ class Log:
     frames: np.ndarray
     stamps: np.ndarray
     serials: np.ndarray  # of the live track, confirmed or not, or -1
+    strengths: np.ndarray  # its score over the usual, if it went by position
     is_named: np.ndarray  # that track has a given id
-    ids: dict[int, Any]  # of the tracks that were confirmed
+    confirmed: list[int]  # serials
+    ids: dict[int, Any]  # by serial
     has_text_ids: bool
     period: float
     timeout: float
@@ -63,11 +65,12 @@ class Recorder(Tracker):
 
     def __init__(self, config: TrackerConfig) -> None:
         super().__init__(config)
-        self._batch: list[tuple[Frame, tuple, list[int]]] = []
-        self._pieces: list[tuple[Recording, np.ndarray, np.ndarray]] = []
+        self._batch: list[tuple[Frame, tuple, list[int], list[float]]] = []
+        self._pieces: list[tuple[Recording, np.ndarray, np.ndarray, np.ndarray]] = []
         self._origins: list[tuple] = []
         self._ids: dict[int, Any] = {}
         self._named: set[int] = set()
+        self._confirmed: set[int] = set()
         self._era = 0
 
     def log(self) -> Log | None:
@@ -75,7 +78,7 @@ class Recorder(Tracker):
         self._stack()
         if not self._pieces:
             return None
-        parts, timings, serial_parts = zip(*self._pieces, strict=True)
+        parts, timings, serial_parts, strengths = zip(*self._pieces, strict=True)
         self._pieces = []
         timing, serials = np.concatenate(timings), np.concatenate(serial_parts)
         frames = np.repeat(np.arange(len(timing)), timing["count"])
@@ -87,7 +90,9 @@ class Recorder(Tracker):
             frames,
             timing["stamp"][frames],
             serials,
+            np.concatenate(strengths),
             np.isin(serials, list(self._named)),
+            sorted(self._confirmed),
             self._ids,
             self._association.has_text_ids,
             self.period or 0.0,
@@ -108,13 +113,15 @@ class Recorder(Tracker):
         if len(self._batch) >= _BATCH:  # before this one is added, as it may yet be retracted
             self._stack()
         timeline, count, serials = self._timeline, self._detections.count, []
+        strengths = [detection.strength for detection in self._detections.items[:count]]
         for detection in self._detections.items[:count]:
             track = detection.track
-            serials.append(-1 if track is None else track.serial)
+            serials.append(-1 if track is None else track.first_serial)
             if track is not None and track.is_confirmed:
                 self._ids[track.serial] = track.id
-                if track.named_by:
-                    self._named.add(track.serial)
+                self._confirmed.add(track.first_serial)
+                if track.has_given_id:
+                    self._named.add(track.first_serial)
         if not count:
             frame = Frame(frame.stamp, frame.positions[:0], time=frame.time, payload=frame.payload)
         timing = (
@@ -122,7 +129,7 @@ class Recorder(Tracker):
             *(timeline.skew, timeline.clock.period or self._smoothing.plan.period),
             *(timeline.is_uneven, timeline.is_burst, order is NEXT),
         )
-        self._batch.append((frame, timing, serials))
+        self._batch.append((frame, timing, serials, strengths))
         self._origins.append(
             (self._place.frame_id, frame.time, frame.payload)
             + (frame.sensor, frame.input, frame.in_pixels, frame.pose)
@@ -131,8 +138,10 @@ class Recorder(Tracker):
 
     def _stack(self) -> None:
         if self._batch:
-            frames, timings, serials = zip(*self._batch, strict=True)
+            frames, timings, serials, strengths = zip(*self._batch, strict=True)
             rows = Recording(np.zeros(0), np.zeros(0), **stacked_rows(frames))
             flat = np.array([serial for own in serials for serial in own], np.int64)
-            self._pieces.append((rows, np.array(list(timings), _TIMING), flat))
+            self._pieces.append(
+                (rows, np.array(list(timings), _TIMING), flat, np.concatenate(strengths))
+            )
             self._batch = []

@@ -69,7 +69,7 @@ def _columns(
     bounds = np.append(0, np.cumsum(np.cumsum(changes[:-1])))
     columns, filled = _empty_columns(log, bounds[-1]), bounds[:-1].copy()
     smoother_of = cache(lambda name: TrackSmoother(log, config.for_class(name)))
-    spare_id = max((own for own in log.ids.values() if isinstance(own, int)), default=0)
+    spare_id = max((int(own) for own in map(str, log.ids.values()) if _is_count(own)), default=0)
     for own, span in zip(tracks, spans, strict=True):
         serial, places, wanted = int(serials[own[0]]), filled[span].copy(), stamps[span]
         filled[span] += 1
@@ -86,6 +86,11 @@ def _columns(
         at = np.searchsorted(wanted, log.stamps[seen])
         columns["detections"][places[at]] = seen - log.rows.bounds[log.frames[seen]]
     return columns, bounds
+
+
+def _is_count(name: str) -> bool:
+    """Whether an id could be mistaken for one that is made up."""
+    return name.isdecimal() and len(name) < 19
 
 
 def _span(log: Log, rows: np.ndarray, eras: np.ndarray, stamps: np.ndarray) -> slice:
