@@ -1,20 +1,21 @@
-"""IDF1 of the tracks that are made from detections without ids, with no settings."""
+"""IDF1 and HOTA of the tracks that are made from detections without ids, with no settings."""
 
 import argparse
-import importlib.util
 import logging
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from augtrack_ros.tracking.frame import NANOSECONDS
 from benchmarks import recorded
 from benchmarks.crowds import CROWDS
-from benchmarks.scoring import Scene, hits, idf1, score, tracked
+from benchmarks.hota import hota
+from benchmarks.rivals import NORFAIR_BOXES, NORFAIR_POINTS, by_norfair, by_trackers
+from benchmarks.scoring import Scene, hits, score, tracked
 
 SEEDS = range(100, 105)  # no constant of the tracker was chosen on these
 PARKED = 1.0  # metres that the truth of a parked car spreads over, for at least 20 frames
@@ -28,51 +29,27 @@ def parked_speed(scene: Scene) -> float:
     return float(hits(tracked(scene.frames), truth, scene.within)["speed"].median())
 
 
-def peer_tracks(scene: Scene, name: str, scale: float) -> pd.DataFrame:
-    """The boxes of a tracker from `trackers`, with its defaults, for scores over a `scale`."""
-    import supervision
-    import trackers
+def beside_rivals(scenes: list[Scene]) -> list[float]:
+    """HOTA at three lags, and that of ByteTrack, BoT-SORT and norfair where they are installed."""
 
-    frames: list[Any] = scene.frames
-    period = np.diff([frame.stamp for frame in frames]).min() / NANOSECONDS
-    tracker = getattr(trackers, name)(frame_rate=1 / period)
-    tables = []
-    for frame in frames:
-        corners = np.hstack([frame.positions - frame.sizes / 2, frame.positions + frame.sizes / 2])
-        sure = np.minimum(frame.scores / scale, 1)
-        found = tracker.update(supervision.Detections(corners, confidence=sure))
-        low, high = np.split(found.xyxy, 2, axis=1)
-        table = pd.DataFrame(
-            np.hstack([(low + high) / 2, high - low]), columns=["x", "y", "width", "height"]
-        )
-        tables.append(table.assign(stamp=frame.stamp, id=found.tracker_id).query("id >= 0"))
-    return pd.concat(tables)
+    def judged(track: Callable[..., pd.DataFrame], *arguments: Any, **settings: Any) -> float:
+        return hota((track(each.frames, *arguments, **settings), each.truth) for each in scenes)
+
+    has_boxes = "width" in scenes[0].truth
+    row = [judged(tracked, lag=lag) for lag in (0, 2, 8)]
+    for name in "ByteTrackTracker", "BoTSORTTracker":
+        row.append(judged(by_trackers, name) if has_boxes and find_spec("trackers") else np.nan)
+    choices = (NORFAIR_BOXES if has_boxes else NORFAIR_POINTS) if find_spec("norfair") else []
+    return [*row, max((judged(by_norfair, each) for each in choices), default=np.nan)]
 
 
-def beside_peers(folder: Path) -> dict[str, list[float]]:
-    scene = recorded.video(folder)
-    contenders = [[tracked(scene.frames)], [tracked(scene.frames, lag=0)]]
-    # The peers want probabilities. Where the scores are not, they get the scale that suits best.
-    largest = max(max(frame.scores) for frame in scene.frames if frame.scores is not None)
-    scales = np.geomspace(1, largest, 12) if largest > 1 else [1.0]
-    for name in "ByteTrackTracker", "OCSORTTracker":
-        contenders.append([peer_tracks(scene, name, scale) for scale in scales])
-    return {
-        f"{folder.name}, by {measure}": [
-            max(idf1(each, scene.truth, within) for each in runs) for runs in contenders
-        ]
-        for measure, within in (("overlap", None), ("distance", scene.within))
-    }
-
-
-def print_table(heads: str, rows: Mapping[str, Sequence[float]], mean: bool = True) -> None:
+def print_table(heads: str, rows: Mapping[str, Sequence[float]], digits: int = 3) -> None:
     if not rows:
         return
     print(f"| {heads} |", "|---" * (heads.count("|") + 1) + "|", sep="\n")
-    if mean:
-        rows = {**rows, "mean": pd.DataFrame(rows).mean(axis=1).tolist()}
+    rows = {**rows, "mean": pd.DataFrame(rows).mean(axis=1).tolist()}
     for name, values in rows.items():
-        print(f"| {name} |", *(f"{value:.3f} |".replace("nan", "") for value in values))
+        print(f"| {name} |", *(f"{value:.{digits}f} |".replace("nan", "") for value in values))
     print(flush=True)
 
 
@@ -98,12 +75,18 @@ def print_recorded(data: Path) -> None:
             for path in sorted(data.glob("sensors/ferry-*"))
         },
     )
-    if not importlib.util.find_spec("trackers"):
-        print("The comparison with ByteTrack and OC-SORT needs `pip install trackers`.")
-        return
-    videos = [beside_peers(path.parent) for path in sorted(data.glob("files/*/seqinfo.ini"))]
-    rows = {name: row for video in videos for name, row in video.items()}
-    print_table("Video | augtrack | at lag 0 | ByteTrack | OC-SORT", rows, mean=False)
+    sets = {
+        path.name: [recorded.video(each) for each in sorted(path.iterdir())]
+        for path in sorted(data.glob("video/*"))
+    }
+    sets["walks"] = [recorded.walk(path) for path in sorted(data.glob("walks/*"))]
+    print_table(
+        "HOTA | lag 0 | lag 2 | lag 8 | ByteTrack | BoT-SORT | norfair",
+        {name: beside_rivals(scenes) for name, scenes in sets.items() if scenes},
+        digits=1,
+    )
+    if not (find_spec("trackers") and find_spec("norfair")):
+        print("The other trackers' columns need the packages `trackers` and `norfair`.")
 
 
 def main() -> None:

@@ -10,6 +10,7 @@ from augtrack_ros.tracking.frames.transform import transformed
 from benchmarks.scoring import Scene
 
 PIXELS, LIDAR_METRES, BOAT_METRES = 40.0, 2.0, 25.0  # how near the truth a hit lies
+_LET_OFF = [2, 7, 8, 12]  # MOTChallenge's riders, people who sit, distractors and reflections
 
 
 def case(folder: Path) -> Scene:
@@ -34,14 +35,23 @@ def ferry(folder: Path, *sensors: str) -> Scene:
 
 
 def video(folder: Path) -> Scene:
-    """A sequence of MOTChallenge, with boxes and scores. The truth is its walking people."""
+    """A sequence of MOTChallenge, with boxes and scores. Its walking people count."""
     rate = float((folder / "seqinfo.ini").read_text().partition("frameRate=")[2].split()[0])
     detections, truth = (_boxes(folder / name / f"{name}.txt", rate) for name in ("det", "gt"))
-    return Scene(_frames(detections), truth[truth.pop("score") > 0], PIXELS)
+    truth["counts"] = (truth.pop("score") > 0) & (truth["kind"] == 1)
+    return Scene(_frames(detections), truth[truth["counts"] | truth["kind"].isin(_LET_OFF)], PIXELS)
+
+
+def walk(folder: Path) -> Scene:
+    """People's paths in metres. Frames in which nobody is detected are there too."""
+    detections, truth = _table(folder / "detections.csv"), _table(folder / "truth.csv")
+    frames = {frame.stamp: frame for frame in _frames(detections)}
+    stamps = sorted({*frames, *truth["stamp"].tolist()})
+    return Scene([frames.get(each) or Frame(each, np.zeros((0, 2))) for each in stamps], truth, 1.0)
 
 
 def _boxes(path: Path, rate: float) -> pd.DataFrame:
-    names = ["t", "id", "x", "y", "width", "height", "score"]
+    names = ["t", "id", "x", "y", "width", "height", "score", "kind"]
     table = pd.read_csv(path, names=names, usecols=range(len(names)))
     table[["x", "y"]] += table[["width", "height"]].to_numpy() / 2
     return _stamped(table.assign(t=table["t"] / rate))
