@@ -13,7 +13,7 @@ cdef class Detection:
     cdef public double[4] orientation
     cdef public double[3] box
     cdef public double strength, support
-    cdef public Py_ssize_t owner
+    cdef public Py_ssize_t owner, suitor
 
     cdef bint precedes(self, Detection other)
 

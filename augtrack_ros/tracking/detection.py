@@ -26,7 +26,7 @@ class Detection:
         self.is_weak = False
         self.support = 0.0  # the evidence that it adds to its track
         self.speaks = False  # for showing its track
-        self.owner = -1  # the index of the search that took it
+        self.owner = self.suitor = -1  # the indices of searches: that took it, that was near it
 
     def precedes(self, other: "Detection") -> bool:
         """An order that is not that of the rows: by position, then the best first."""

@@ -6,7 +6,7 @@ cdef double _TRAIL, _ROAMING_FADES, _TOO_FAST
 
 @cython.final
 cdef class Track:
-    cdef public long long serial, number
+    cdef public long long serial, first_serial, number
     cdef public object id, label, channels, motion
     cdef public double score
     cdef public int design, named_by

@@ -17,7 +17,7 @@ class Track:
     """Stamps are in nanoseconds. Association keeps all of it but `channels`."""
 
     def __init__(self, serial: int, stamp: int) -> None:
-        self.serial = serial
+        self.serial = self.first_serial = serial  # only a change of mind on ids parts them
         self.id: Any = ""  # as it is published; "" until the track is confirmed
         self.number = -1  # the id again, if it is a 64-bit integer
         self.label: Any = ""  # the class of its latest detection, as is the score
@@ -64,7 +64,8 @@ class Track:
         return x * x + y * y + z * z
 
     def take_state(self, other: "Track") -> None:
-        """Become as `other` is, but for the serial and the smoothing."""
+        """Become as `other` is, but for the smoothing."""
+        self.serial = other.serial
         self.id, self.number, self.label = other.id, other.number, other.label
         self.score, self.design, self.motion = other.score, other.design, other.motion
         self.is_live, self.is_confirmed = other.is_live, other.is_confirmed

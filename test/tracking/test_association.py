@@ -259,6 +259,16 @@ def test_undo_brings_back_the_tracks_that_a_wild_stamp_ended():
     assert association.tracks == before
 
 
+def test_the_followed_track_shows_until_its_timeout():
+    association = Association(TrackerConfig(coast_time=0.0), Faults())
+    matched(association, 0, [7, 2])
+    association.keep_showing(association.tracks[1].serial)
+    shown = [[track.id for track in association.show(each * 10**9)] for each in range(4)]
+    assert shown == [[7, 2], [2], [2], []]
+    association.keep_showing(None)
+    assert association.show(10**9) == []
+
+
 def test_clearing_lets_go_of_all_tracks():
     association = Association(TrackerConfig(), Faults())
     matched(association, 0, range(500))

@@ -18,7 +18,7 @@ _PROOF = 4.0  # the votes that a motion must add
 _FREE = 5.0  # the votes that a freely chosen shift gets by chance, and a turn again
 _UNEVEN = 0.005  # squared, the share by which targets' shifts differ
 _MOST_TURN = 0.1  # squared; radians, or change of scale, in a frame
-_SHAPE_QUORUM = 0.75
+_SHAPE_QUORUM = 0.75  # for newcomers, who may all be false alarms
 _SHAPE = 0.002  # the variance of a newcomer's place in its group, over its room
 _INFINITY = float("inf")
 

@@ -10,7 +10,7 @@ _NEVER = -MAX_STAMP
 _FOREVER = 2**63 - 1
 _TRIAL = 2.0  # misses that a track outlives before it is confirmed
 # Evidence is the log of the odds that a track follows a target, and not false alarms.
-_PROOF = 3.0
+_PROOF = 3.2
 _MOST_EVIDENCE = 8.0
 _LEAST_EVIDENCE = -4.0
 _COAST_EVIDENCE = 2.7  # that a track needs for each miss through which it is shown

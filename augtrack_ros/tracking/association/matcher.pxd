@@ -1,7 +1,7 @@
 cimport cython
 from libc cimport math
 
-from augtrack_ros.tracking.association cimport survey, twins
+from augtrack_ros.tracking.association cimport rivals, survey
 from augtrack_ros.tracking.association.assignment cimport Assignment
 from augtrack_ros.tracking.association.drift cimport Drift
 from augtrack_ros.tracking.association.life cimport Life
@@ -12,15 +12,14 @@ from augtrack_ros.tracking.association.tree cimport Search, Tree
 from augtrack_ros.tracking.detection cimport Detection, Detections
 from augtrack_ros.tracking.track cimport Track
 
-cdef double _LARGEST, _BOUNDLESS, _REACH, _LEAP, _LEAP_IN_ROOM, _LEAP_MISSES, _BOX_NOISE, _FOREIGN
-cdef double _FEW, _HIDES, _HIDING_DOUBT, _MERGED, _GROWN, _PARTING, _OVERLAP, _BESIDE, _FRAGMENT
-cdef double _MERIT, _SPEAKS, _FIRST_ROUND
+cdef double _LARGEST, _BOUNDLESS, _REACH, _LEAP, _LEAP_IN_ROOM, _LEAP_MISSES, _BOX_NOISE
+cdef double _BOX_REACH, _FOREIGN, _FEW, _OVERLAP, _MERIT, _HIDDEN, _ASTRAY
 
 @cython.final
 cdef class Matcher:
     cdef double radius
     cdef Py_ssize_t refused, _sides
-    cdef object _faults
+    cdef object returns, _faults
     cdef Tree _tree, _rest
     cdef Odds _odds
     cdef Drift _drift
@@ -28,10 +27,7 @@ cdef class Matcher:
     cdef list _searches
     cdef Search _probe
 
-    @cython.locals(
-        search=Search, detection=Detection, reach=double, strong=Py_ssize_t, has_edges=bint,
-        is_news=bint
-    )
+    @cython.locals(search=Search, reach=double, has_edges=bint, is_news=bint)
     cdef match(
         self, list nameless, Detections frame, bint has_labels, Life life, long long stamp,
         Sensor sensor,
@@ -66,20 +62,13 @@ cdef class Matcher:
     @cython.locals(search=Search, index=Py_ssize_t, rank=Py_ssize_t)
     cdef _assign(self, Tree tree)
 
-    @cython.locals(
-        search=Search, rival=Search, index=Py_ssize_t, detection=Detection, is_between=bint
-    )
-    cdef _explain_misses(self)
-
     @cython.locals(search=Search, motion=Motion, detection=Detection)
     cdef _correct(self, long long stamp, Sensor sensor)
 
-    cdef void _correct_merged(self, Search one, Search other, long long stamp, Sensor sensor)
+@cython.locals(track=Track, is_far=bint)
+cdef bint _is_doubtful_return(Search search)
 
 cdef double _misses(Track track, Motion motion, long long stamp, Sensor sensor)
-
-@cython.locals(is_near=bint, detection=Detection, motion=Motion)
-cdef bint _is_between(Search missed, Search matched)
 
 @cython.locals(axis=Py_ssize_t)
 cdef double _overlap(Detection one, Detection other, Py_ssize_t sides)

@@ -2,12 +2,13 @@
 
 import math
 
-from augtrack_ros.tracking.association import survey, twins
+from augtrack_ros.tracking.association import rivals, survey
 from augtrack_ros.tracking.association.assignment import Assignment
 from augtrack_ros.tracking.association.drift import Drift
 from augtrack_ros.tracking.association.life import Life
 from augtrack_ros.tracking.association.motion import Motion
 from augtrack_ros.tracking.association.odds import Odds
+from augtrack_ros.tracking.association.returns import Return, Returns
 from augtrack_ros.tracking.association.sensor import Sensor
 from augtrack_ros.tracking.association.tree import Search, Tree
 from augtrack_ros.tracking.detection import Detection, Detections
@@ -18,23 +19,17 @@ from augtrack_ros.tracking.track import Track
 _LARGEST = MAX_COORDINATE
 _BOUNDLESS = 1e100
 _REACH = 7.4  # deviations
-_LEAP = 10.0  # squared, the furthest leap over the reach
-_LEAP_IN_ROOM = 0.09  # or over the area that a detection has to itself
+_LEAP = 3.0  # squared, the furthest leap over the reach
+_LEAP_IN_ROOM = 0.13  # or over the area that a detection has to itself
 _LEAP_MISSES = 1.5  # frames, after which a track leaps no more
-_BOX_NOISE = 0.001  # the least variance of a box, over its area
+_BOX_NOISE = 0.0005  # the least variance of a box, over its area
+_BOX_REACH = 0.05  # likewise, its least reach
 _FOREIGN = 3.0  # more variance, for the bias of a sensor that is new to a track
 _FEW = 0.05  # strays a frame
-_HIDES = 2.1  # the fit of a detection that a missed target may be hidden in
-_HIDING_DOUBT = 5.0  # times the noise, for such a detection
-_MERGED = 0.5  # squared: its distance from the middle of two targets, over that from either
-_GROWN = 1.5  # its area, over that of either
-_PARTING = 0.15  # the share of their relative velocity that merged targets lose in a frame
 _OVERLAP = 0.7  # intersection over union, from which two boxes are one target's
-_BESIDE = -1.7  # the fit of a detection that may be a part of another track's target
-_FRAGMENT = 1.0  # the evidence that this costs
-_MERIT = 0.5  # the mean strength below which a track is not shown
-_SPEAKS = 0.5
-_FIRST_ROUND = 0.5
+_MERIT = 0.46  # the mean strength below which a track is not shown
+_HIDDEN = 3.5  # misses in a row, after which a return may be a stranger
+_ASTRAY = 4.0  # variances from the prediction, likewise
 
 
 class Matcher:
@@ -43,6 +38,7 @@ class Matcher:
     def __init__(self, faults: Faults) -> None:
         self.radius = 0.0  # the setting association_radius
         self.refused = 0  # the detections of the last frame that only `radius` kept from a track
+        self.returns = Returns()
         self._faults = faults
         self._tree, self._rest = Tree(), Tree()
         self._odds, self._drift, self._assignment = Odds(), Drift(), Assignment()
@@ -61,9 +57,11 @@ class Matcher:
     ) -> None:
         """Give detections their tracks and their evidence. `nameless` is left sorted."""
         scene, is_news = sensor.scene, stamp > sensor.newest
-        self._read(nameless, frame, sensor)
+        # A box with fewer sides than the position has axes is in an image, in other units.
+        self._sides = frame.axes if frame.sides >= frame.axes else 0
         has_edges = self._sides > 0 and not frame.has_orientations
         self._odds.begin(scene, len(nameless), has_labels, has_edges)
+        self._read(nameless, frame, sensor)
         self._expect(life, stamp, sensor)
         searches, reach = self._searches, self.radius * self.radius or _BOUNDLESS
         for search in searches:
@@ -74,17 +72,14 @@ class Matcher:
 
         self._first_round()
         if len(life.sensors) > 1:
-            twins.join(searches, life, stamp, sensor)
+            rivals.join_twins(searches, life, stamp, sensor)
         self._second_round(self._leftovers(), sensor)
-        self._explain_misses()
+        rivals.explain_misses(searches)
 
         if is_news:
             survey.measure_room(sensor, self._tree, self._probe)
         if is_news and searches:
-            strong = 0
-            for detection in nameless:
-                strong += detection.is_usable and not detection.is_weak
-            survey.count_misses(scene, searches, strong)
+            survey.count_misses(scene, searches, nameless)
         self._correct(stamp, sensor)
         if not survey.learn_motion(sensor, searches, True):
             survey.learn_motion(sensor, searches, False)
@@ -95,16 +90,15 @@ class Matcher:
         if track.motion is None:
             motion = track.motion = Motion(detection.position, stamp, sensor)
             if detection.is_nameless:
-                motion.remember(detection)
+                motion.remember(detection, 1.0)
         else:
             motion = track.motion
             motion.correct(detection.position, stamp, sensor, 1.0)
 
     def _read(self, nameless: list[Detection], frame: Detections, sensor: Sensor) -> None:
-        # A box with fewer sides than the position has axes is in an image, in other units.
-        self._sides = frame.axes if frame.sides >= frame.axes else 0
         for detection in nameless:
-            detection.owner, detection.is_weak, detection.speaks = -1, False, True
+            detection.owner = detection.suitor = -1
+            detection.is_weak, detection.speaks, detection.support = False, True, self._odds.birth
             for side in range(3):
                 size = detection.size[side] if frame.sides else 0.0
                 detection.box[side] = size if 1 / _LARGEST < size < _LARGEST else 0.0
@@ -114,7 +108,7 @@ class Matcher:
             detection.strength = detection.score if frame.has_scores else 1.0  # for the order
         self._tree.build(nameless)
         if frame.has_scores:
-            sensor.scene.scores.rate(nameless)
+            sensor.scene.scores.rate(nameless, frame.has_labels)
 
     def _expect(self, life: Life, stamp: int, sensor: Sensor) -> None:
         """Start a search for each track that this sensor does not know by its id."""
@@ -132,11 +126,15 @@ class Matcher:
             search.detection, search.is_matched, search.doubt, search.partner = None, False, 1.0, -1
             search.misses = _misses(track, search.motion, stamp, sensor)
             search.variance = search.motion.expect(stamp, sensor, search.place)
-            if self._sides:
-                search.variance += _BOX_NOISE * search.motion.box[0] * search.motion.box[1]
+            area = search.motion.box[0] * search.motion.box[1] if self._sides else 0.0
+            search.variance += _BOX_NOISE * area
             if search.misses < 0:
                 search.variance *= _FOREIGN
-            search.reach = _REACH * _REACH * search.variance
+            search.reach = _REACH * _REACH * search.variance + _BOX_REACH * area
+            for axis in range(3 if search.misses > _HIDDEN else 0):  # it may have turned back
+                search.reach += (2 * (search.place[axis] - search.motion.position[axis])) ** 2
+            if search.motion.was_between:
+                search.reach = max(search.reach, _LEAP_IN_ROOM * sensor.scene.room.value)
             if self.radius > 0:
                 search.reach = min(search.reach, self.radius * self.radius)
             search.may_leap = track.seen_by[sensor.number] < stamp or sensor.is_stuck
@@ -144,21 +142,14 @@ class Matcher:
 
     def _first_round(self) -> None:
         detections = self._tree.detections
-        for detection in detections:
-            detection.support = self._odds.birth(detection)
         for search in self._searches:
             if search.found:
                 self._odds.weigh(search, detections)
             for rank in range(search.found):
                 detection = detections[search.indices[rank]]
-                if detection.strength < _FIRST_ROUND:
+                if detection.is_weak:
                     search.gains[rank] = 0.0
         self._assign(self._tree)
-        for search in self._searches:
-            for rank in range(search.found if search.is_matched else 0):
-                if rank != search.choice and search.fits[rank] > _BESIDE:
-                    detection = detections[search.indices[rank]]
-                    detection.speaks = detection.speaks and not search.track.is_confirmed
 
     def _leftovers(self) -> list[Detection]:
         """The detections that have no track, but for those that lie on a better one."""
@@ -242,54 +233,29 @@ class Matcher:
                 search.is_matched = True
                 search.detection.owner, search.detection.track = index, search.track
 
-    def _explain_misses(self) -> None:
-        """A target without a detection may be hidden behind another, or be merged with it."""
-        for index, search in enumerate(self._searches):
-            if search.is_matched or search.misses < 0:
-                continue
-            detection = search.detection
-            if detection is not None and detection.owner >= 0 and search.track.is_confirmed:
-                rival = self._searches[detection.owner]
-                is_between = rival.partner < 0 and _is_between(search, rival)
-                if is_between and search.motion.was_between:  # once may be chance
-                    search.partner, rival.partner = detection.owner, index
-                search.motion.was_between = is_between
-                if is_between or search.fit > _HIDES:
-                    rival.doubt = _HIDING_DOUBT
-                    continue
-            search.motion.absences += 1
-            search.motion.was_between = False
-
     def _correct(self, stamp: int, sensor: Sensor) -> None:
         for search in self._searches:
             if not search.is_matched:
                 continue
             motion, detection = search.motion, search.detection
-            if search.partner >= 0:
-                self._correct_merged(search, self._searches[search.partner], stamp, sensor)
+            if _is_doubtful_return(search):
+                was = list(motion.position), list(motion.velocity)
+                doubted = Return(search.track, motion.stamp, *was, motion.stamp + sensor.timeout)
+                self.returns.doubt(doubted, list(detection.position), stamp)
+            if search.partner >= 0 and motion.was_between:  # once may be chance
+                rivals.correct_merged(search, self._searches[search.partner], stamp, sensor)
             else:
-                motion.correct(detection.position, stamp, sensor, search.doubt)
-                motion.remember(detection)
-            if detection.box[0] > 0 and search.misses < 0.5 and not detection.is_weak:
-                self._odds.learn_edges(search)
-            motion.absences, motion.was_between = 0, False
-            detection.support = self._odds.support(search)
-            if not detection.speaks and not search.track.is_confirmed:
-                detection.support -= _FRAGMENT
-            detection.speaks = detection.strength >= _SPEAKS and motion.merit >= _MERIT
-
-    def _correct_merged(self, one: Search, other: Search, stamp: int, sensor: Sensor) -> None:
-        """The detection tells where their middle is. They keep their sides, and come to rest."""
-        for axis in range(3):
-            error = one.detection.position[axis] - (one.place[axis] + other.place[axis]) / 2
-            one.place[axis] += error
-            other.place[axis] += error
-        one.motion.correct(one.place, stamp, sensor, 1.0)
-        other.motion.correct(other.place, stamp, sensor, 1.0)
-        for axis in range(3):
-            lost = _PARTING * (one.motion.velocity[axis] - other.motion.velocity[axis]) / 2
-            one.motion.velocity[axis] -= lost
-            other.motion.velocity[axis] += lost
+                doubt = self._odds.doubt(search)
+                motion.correct(detection.position, stamp, sensor, doubt)
+                motion.remember(detection, doubt)
+            if not detection.is_weak:
+                motion.absences = 0
+                if detection.box[0] > 0 and search.misses < 0.5:
+                    self._odds.learn_edges(search)
+            detection.support = self._odds.support(search) if search.partner < 0 else 0.0
+            detection.speaks = not detection.is_weak and motion.merit >= _MERIT
+        for search in self._searches:
+            search.motion.was_between = search.partner >= 0
 
 
 def _misses(track: Track, motion: Motion, stamp: int, sensor: Sensor) -> float:
@@ -300,19 +266,10 @@ def _misses(track: Track, motion: Motion, stamp: int, sensor: Sensor) -> float:
     return max((stamp - motion.stamp) * 1e-9 / sensor.period - 1, 0.0) if sensor.period > 0 else 0.0
 
 
-def _is_between(missed: Search, matched: Search) -> bool:
-    """Whether one's detection lies in the middle of the two, and is large enough for both."""
-    detection, motion = matched.detection, matched.motion
-    if not matched.track.is_confirmed or missed.misses >= _LEAP_MISSES:
-        return False
-    if detection.box[0] * detection.box[1] < _GROWN * motion.box[0] * motion.box[1]:
-        return False
-    distance = 0.0
-    for axis in range(3):
-        error = detection.position[axis] - (missed.place[axis] + matched.place[axis]) / 2
-        distance += error * error
-    is_near = distance < _REACH * (missed.variance + matched.variance) / 2
-    return is_near and distance < _MERGED * min(missed.distance, matched.distance)
+def _is_doubtful_return(search: Search) -> bool:
+    track = search.track
+    is_far = search.distance > _ASTRAY * search.variance and not search.detection.is_weak
+    return search.misses > _HIDDEN and is_far and track.is_confirmed and not track.has_given_id
 
 
 def _overlap(one: Detection, other: Detection, sides: int) -> float:

@@ -5,17 +5,16 @@ from augtrack_ros.tracking.association.sensor cimport Scene, Sensor
 from augtrack_ros.tracking.detection cimport Detection
 
 cdef list _UNKNOWN
-cdef double _TINY, _WIDEST, _WANDER, _FIRST_VELOCITY, _FIRST_AGILITY, _LEAST_AGILITY
-cdef double _MOST_AGILITY, _MANOEUVRE, _FIRST_NOISE, _AGILITY_RATE, _USUAL_PERSISTENCE
-cdef double _NOISE_RATE, _LOG_BIAS, _SURPRISE, _SWERVE, _POOL, _SIZE_RATE, _STRENGTH_RATE
-cdef double _MERIT_RATE
+cdef double _TINY, _WIDEST, _FIRST_VELOCITY, _LEAST_WANDER, _MOST_WANDER, _LEAST_AGILITY
+cdef double _MOST_AGILITY, _MANOEUVRE, _FIRST_NOISE, _LOG_BIAS, _SURPRISE, _SWERVE, _LEARNS
+cdef double _EAGER, _QUICK, _SLOW
 
 @cython.final
 cdef class Motion:
-    cdef double[3] position, velocity, error, box
+    cdef double[3] position, velocity, error, trend, box
     cdef long long stamp, home_stamp
     cdef Py_ssize_t fixes, home, absences, twinned
-    cdef double frame, agility, xx, xv, vv, strength, merit
+    cdef double frame, wander, agility, xx, xv, vv, strength, merit
     cdef bint was_between
     cdef double[16] noise
 
@@ -28,7 +27,7 @@ cdef class Motion:
     @cython.locals(own=double, unit=double)
     cdef void correct(self, double* place, long long stamp, Sensor sensor, double doubt)
 
-    cdef void remember(self, Detection detection)
+    cdef void remember(self, Detection detection, double doubt)
     cdef void _take_after(self, Sensor sensor)
     cdef double _frames(self, double seconds, Sensor sensor)
     cdef double _coasted(self, double frames)

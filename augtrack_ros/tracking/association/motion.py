@@ -13,24 +13,21 @@ from augtrack_ros.tracking.detection import Detection
 _UNKNOWN = [0.0] * MAX_INPUTS
 _TINY = 1e-60  # a variance, for data without any noise
 _WIDEST = 1e6  # the ratio of two variances
-# Variances a frame, over that of the track's detections.
-_WANDER = 0.05
-_FIRST_VELOCITY = 1.2
-_FIRST_AGILITY = 0.01
-_LEAST_AGILITY = 0.003
+# Variances, over that of the track's detections.
+_FIRST_VELOCITY = 1.7
+_LEAST_WANDER = 0.02
+_MOST_WANDER = 0.2
+_LEAST_AGILITY = 0.002
 _MOST_AGILITY = 1.0
-_MANOEUVRE = 16.0  # variances of the prediction; an error beyond them is a change of course
+_MANOEUVRE = 30.0  # variances of the prediction; an error beyond them is a change of course
 _FIRST_NOISE = 0.1  # the share of a first step that is taken for noise, where nothing is known
-_AGILITY_RATE = 0.6
-_USUAL_PERSISTENCE = 0.38  # a detector's errors are alike from frame to frame
-_NOISE_RATE = 0.06
 _LOG_BIAS = 1.78  # the mean of squared errors in a plane, over their geometric mean
-_SURPRISE = 0.07  # of the last squared error, in the next variance
-_SWERVE = 0.16  # the error of a prediction, over the way travelled
-_POOL = 1.4  # of the scene's usual noise, in each track's variance
-_SIZE_RATE = 0.3
-_STRENGTH_RATE = 0.5
-_MERIT_RATE = 0.1
+_SURPRISE = 0.25  # of the last squared error, in the next variance
+_SWERVE = 0.14  # the error of a prediction, over the way travelled
+_LEARNS = 10.0  # the doubt beyond which a detection teaches nothing
+_EAGER = 0.05  # it is safer to be a little too agile
+_QUICK = 0.4  # the rate at which the box, the score and the filter's tuning follow
+_SLOW = 0.06  # and the noise and the merit
 
 
 class Motion:
@@ -43,8 +40,10 @@ class Motion:
         self.position = [position[0], position[1], position[2]]
         self.velocity = [0.0, 0.0, 0.0]
         self.error = [0.0, 0.0, 0.0]  # of its last prediction
+        self.trend = [0.0, 0.0, 0.0]  # the mean of those before
+        self.wander = 4 * _LEAST_WANDER  # the variance that the position gains between detections
         self.xx, self.xv, self.vv = 1.0, 0.0, _FIRST_VELOCITY
-        self.agility = _FIRST_AGILITY  # the variance that the velocity gains a frame
+        self.agility = 4 * _LEAST_AGILITY  # the variance that the velocity gains a frame
         self.noise = list(_UNKNOWN)  # a variance for each sensor; 0 is unknown
         self.stamp, self.fixes = stamp, 1
         self.home, self.home_stamp, self.frame = sensor.number, stamp, 1.0  # a frame, in seconds
@@ -60,13 +59,14 @@ class Motion:
         for axis in range(3):
             other.position[axis], other.velocity[axis] = self.position[axis], self.velocity[axis]
             other.error[axis], other.box[axis] = self.error[axis], self.box[axis]
+            other.trend[axis] = self.trend[axis]
         for number in range(len(_UNKNOWN)):
             other.noise[number] = self.noise[number]
         other.fixes, other.home, other.home_stamp = self.fixes, self.home, self.home_stamp
         other.xx, other.xv, other.vv, other.agility = self.xx, self.xv, self.vv, self.agility
         other.frame, other.strength, other.merit = self.frame, self.strength, self.merit
         other.absences, other.twinned = self.absences, self.twinned
-        other.was_between = self.was_between
+        other.wander, other.was_between = self.wander, self.was_between
         return other
 
     def expect(self, stamp: int, sensor: Sensor, place: list[float]) -> float:
@@ -80,18 +80,21 @@ class Motion:
             place[axis] = self.position[axis] + way
             variance += _SWERVE * _SWERVE * way * way
             variance += _SURPRISE * self.error[axis] * self.error[axis]
-        return variance + _POOL * sensor.scene.noise.value + _TINY
+        return variance + sensor.scene.noise.value + _TINY
 
     def correct(self, place: list[float], stamp: int, sensor: Sensor, doubt: float) -> None:
         """Take a detection, whose variance is `doubt` times the usual."""
         seconds = (stamp - self.stamp) * 1e-9
         frames = self._frames(seconds, sensor)
-        squared = before = along = 0.0
+        squared = before = along = earlier = lasting = 0.0
         for axis in range(3):
             error = place[axis] - self.position[axis] - self.velocity[axis] * seconds
             squared += error * error
             before += self.error[axis] * self.error[axis]
             along += error * self.error[axis]
+            earlier += self.trend[axis] * self.trend[axis]
+            lasting += error * self.trend[axis]
+            self.trend[axis] += _QUICK * (self.error[axis] - self.trend[axis])
             self.error[axis] = error
         own = self.noise[sensor.number] or sensor.scene.noise.value or _FIRST_NOISE * squared
         unit = self.noise[self.home] or own
@@ -103,9 +106,11 @@ class Motion:
         if frames < 0:
             self._update(self.xx + frames * self.xv, self.xv + frames * self.vv, spread)
         else:
-            self._advance(frames, seconds, max(surprise - _MANOEUVRE * spread, 0.0) * (doubt == 1))
+            self._advance(frames, seconds, max(surprise - _MANOEUVRE * spread * doubt * doubt, 0.0))
             self._update(self.xx, self.xv, self.xx + doubt * ratio)
             self.stamp = stamp
+        if doubt > _LEARNS:
+            return
         self.fixes += 1
         if squared > 0:  # a value that is held says nothing of the noise
             self._learn_noise(sensor, own, squared * ratio / (2 * spread))
@@ -113,20 +118,25 @@ class Motion:
             self._move_home(sensor, stamp)
             return
         self.home_stamp = stamp
-        if before * squared > 0:  # errors that keep their direction mean that it is too slow
-            excess = along / math.sqrt(before * squared) - _USUAL_PERSISTENCE
-            agility = self.agility * (1 + _AGILITY_RATE * excess)
+        # An error like the last one calls for more wander, and one like those before for agility.
+        if before * squared > 0:
+            wander = self.wander * (1 + _QUICK * along / math.sqrt(before * squared))
+            self.wander = min(max(wander, _LEAST_WANDER), _MOST_WANDER)
+        if earlier * squared > 0:
+            agility = self.agility * (
+                1 + _QUICK * (lasting / math.sqrt(earlier * squared) + _EAGER)
+            )
             self.agility = min(max(agility, _LEAST_AGILITY), _MOST_AGILITY)
 
-    def remember(self, detection: Detection) -> None:
+    def remember(self, detection: Detection, doubt: float) -> None:
         """Take the box and the score of a detection."""
         for side in range(3):
             if detection.box[side] > 0:
-                rate = _SIZE_RATE if self.box[side] > 0 else 1.0
+                rate = _QUICK / math.sqrt(doubt) if self.box[side] > 0 else 1.0
                 self.box[side] += rate * (detection.box[side] - self.box[side])
         first = 1.0 / self.fixes
-        self.strength += max(first, _STRENGTH_RATE) * (detection.strength - self.strength)
-        self.merit += max(first, _MERIT_RATE) * (detection.strength - self.merit)
+        self.strength += max(first, _QUICK) * (detection.strength - self.strength)
+        self.merit += max(first, _SLOW) * (detection.strength - self.merit)
 
     def _take_after(self, sensor: Sensor) -> None:
         """A newcomer is taken to move as the others do."""
@@ -134,6 +144,7 @@ class Motion:
         for axis in range(3):
             self.velocity[axis] = scene.flow[axis]
         self.frame, self.agility = sensor.period or self.frame, scene.agility.value or self.agility
+        self.wander = scene.wander.value or self.wander
         if scene.noise.value > 0:
             self.vv += min(scene.scatter * self.frame * self.frame / scene.noise.value, _WIDEST)
 
@@ -146,7 +157,7 @@ class Motion:
         """The variance of the position some frames on, or back."""
         span = math.fabs(frames)
         gained = frames * (2 * self.xv + frames * (self.vv + self.agility * span / 3))
-        return max(self.xx + _WANDER * span + gained, 0.0)
+        return max(self.xx + self.wander * min(span, 1.0) + gained, 0.0)
 
     def _advance(self, frames: float, seconds: float, manoeuvre: float) -> None:
         """A manoeuvre is as likely to have been a jump as a change of velocity."""
@@ -173,7 +184,7 @@ class Motion:
         if sensor.number != self.home and self.noise[sensor.number] <= 0:
             noise = max(observed, noise)  # it takes in the bias between the two sensors
         elif noise > 0:
-            rate = max(1.0 / (self.fixes + 1), _NOISE_RATE)
+            rate = max(1.0 / (self.fixes + 1), _SLOW)
             noise *= math.pow(max(_LOG_BIAS * observed / noise, 0.01), rate)
         self.noise[sensor.number] = max(noise, _TINY)
 

@@ -24,6 +24,7 @@ cdef class Names:
     cdef give(self, Track track, name, Sensor sensor)
 
     cdef make_up(self, Track track, bint as_text)
+    cdef exchange(self, Track one, Track other)
     cdef release(self, Track track)
 
     @cython.locals(is_number=bint)

@@ -77,6 +77,12 @@ class Names:
         self._set(track, str(self._next_id) if as_text else self._next_id)
         self._next_id += 1
 
+    def exchange(self, one: Track, other: Track) -> None:
+        """Two tracks with made-up ids turn out to be each other."""
+        one.serial, other.serial = other.serial, one.serial
+        one.id, other.id, one.number, other.number = other.id, one.id, other.number, one.number
+        self._made[str(one.id)], self._made[str(other.id)] = one, other
+
     def release(self, track: Track) -> None:
         for name in track.id, str(track.id):
             if self._given.get(name) is track:

@@ -16,7 +16,7 @@ cdef class Mean:
 @cython.final
 cdef class Scene:
     cdef Scores scores
-    cdef Mean room, area, strays, births, missing, leaving, noise, agility
+    cdef Mean room, area, strays, births, missing, leaving, noise, agility, wander
     cdef Py_ssize_t deaths
     cdef double[3] flow
     cdef double scatter

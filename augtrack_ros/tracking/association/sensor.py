@@ -48,6 +48,7 @@ class Scene:
         # What a newcomer is taken to be like.
         self.noise = Mean(_MEMORY / 4)  # the variance of a detection
         self.agility = Mean(_MEMORY)  # as in Motion
+        self.wander = Mean(_MEMORY)
         self.flow = [0.0, 0.0, 0.0]  # the mean velocity
         self.scatter = 0.0  # the variance about it, on each axis
         self.edges = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0]  # the usual error of each, over its side

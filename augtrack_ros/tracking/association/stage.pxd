@@ -66,5 +66,6 @@ cdef class Association:
         self, Detection detection, Detections frame, bint has_labels, long long stamp, Sensor sensor
     ) except -1
 
+    cdef _name(self, Track track, bint as_text)
     cdef list _within_limit(self, list newcomers, Sensor sensor, bint have_ids)
     cdef _watch(self, Detections frame, Py_ssize_t usable, Sensor sensor)

@@ -240,7 +240,14 @@ class Association:
             sensor.scene.births.add(len(confirmed))
         if confirmed:
             for track in sorted(confirmed, key=attrgetter("serial")):
-                self._names.make_up(track, frame.has_ids and not frame.has_integer_ids)
+                self._name(track, frame.has_ids and not frame.has_integer_ids)
+
+    def _name(self, track: Track, as_text: bool) -> None:
+        rival = self._matcher.returns.claimed_by(track)
+        self._names.make_up(track, as_text)
+        if rival is not None:
+            self._names.exchange(track, rival)
+            self._life.tracks.sort(key=attrgetter("serial"))
 
     def _record(
         self, detection: Detection, frame: Detections, has_labels: bool, stamp: int, sensor: Sensor

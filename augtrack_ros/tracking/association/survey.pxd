@@ -13,8 +13,8 @@ cdef void measure_room(Sensor sensor, Tree tree, Search search)
 
 cdef bint is_expected(Search search, Scene scene)
 
-@cython.locals(search=Search)
-cdef void count_misses(Scene scene, list searches, Py_ssize_t strong)
+@cython.locals(search=Search, detection=Detection)
+cdef void count_misses(Scene scene, list searches, list detections)
 
 @cython.locals(search=Search)
 cdef bint learn_motion(Sensor sensor, list searches, bint confirmed)

@@ -4,13 +4,14 @@ import math
 
 from augtrack_ros.tracking.association.sensor import Scene, Sensor
 from augtrack_ros.tracking.association.tree import Search, Tree
+from augtrack_ros.tracking.detection import Detection
 
 _BOUNDLESS = 1e100
 _NEIGHBOUR = 4  # not the nearest, since targets go in groups
 _FIRST_SURVEYS = 8
 _SAMPLE = 32  # tracks of a frame
-_CHANCE = 0.04  # one false alarm in ten lies this near to a prediction: squared, over its room
-_FLOW_RATE = 0.33
+_CHANCE = 0.097  # one false alarm in ten lies this near to a prediction: squared, over its room
+_FLOW_RATE = 0.34
 _SURE = 7.9  # the evidence of a track whose misses are the sensor's
 
 
@@ -38,9 +39,11 @@ def is_expected(search: Search, scene: Scene) -> bool:
     return search.is_matched and not search.distance > _CHANCE * scene.room.value > 0
 
 
-def count_misses(scene: Scene, searches: list[Search], strong: int) -> None:
+def count_misses(scene: Scene, searches: list[Search], detections: list[Detection]) -> None:
     """Count the detections that no track expected, and the tracks that had none."""
-    sure = missed = 0
+    sure = missed = strong = 0
+    for detection in detections:
+        strong += detection.is_usable and not detection.is_weak
     for search in searches:
         strong -= is_expected(search, scene) and not search.detection.is_weak
         if 0 <= search.misses < 0.5 and search.track.evidence >= _SURE:
@@ -56,12 +59,13 @@ def count_misses(scene: Scene, searches: list[Search], strong: int) -> None:
 def learn_motion(sensor: Sensor, searches: list[Search], confirmed: bool) -> bool:
     """What to expect of a newcomer, from the tracks that were just seen. False if none were."""
     scene, taken = sensor.scene, 0
-    noises = agilities = squares = x = y = z = 0.0
+    noises = wanders = agilities = squares = x = y = z = 0.0
     for search in searches:
         motion = search.motion
         noise = motion.noise[sensor.number]
         if search.track.is_confirmed == confirmed and is_expected(search, scene) and noise > 0:
             noises, agilities = noises + math.log(noise), agilities + math.log(motion.agility)
+            wanders += math.log(motion.wander)
             vx, vy, vz = motion.velocity[0], motion.velocity[1], motion.velocity[2]
             x, y, z, squares = x + vx, y + vy, z + vz, squares + vx * vx + vy * vy + vz * vz
             taken += 1
@@ -69,6 +73,7 @@ def learn_motion(sensor: Sensor, searches: list[Search], confirmed: bool) -> boo
                 break
     if taken and confirmed:
         scene.noise.add_scale(math.exp(noises / taken))
+        scene.wander.add_scale(math.exp(wanders / taken))
         scene.agility.add_scale(math.exp(agilities / taken))
         x, y, z = x / (taken + 2), y / (taken + 2), z / (taken + 2)  # one or two say little
         scatter = max(squares / taken - (x * x + y * y + z * z), 0.0) / 2
