@@ -9,6 +9,14 @@ from geometry_msgs.msg import PoseStamped  # isort: skip (the harness skips wher
 from visualization_msgs.msg import MarkerArray  # isort: skip
 
 
+def check_setting_off():
+    with probing() as probe:
+        scenes = probe.collect("/scene/markers", MarkerArray)
+        probe.wait(
+            lambda: scenes and place(scenes[-1], "robot")[1] > place(scenes[0], "robot")[1] + 0.1
+        )
+
+
 def check_following():
     """Watch until the walker has come out from behind the pillar."""
     with probing() as probe:
