@@ -1,6 +1,7 @@
 """`--offline` reaches every input and every output."""
 
 import io
+import re
 
 import numpy as np
 import pytest
@@ -62,3 +63,26 @@ def test_a_bag_goes_in_and_comes_out(record, smooth, tmp_path, topic, kind):
     assert smooth(bag, "--topic", topic, "--offline", "-o", tmp_path / "out.mcap").code == 0
     written = read_source(tmp_path / "out.mcap", ReadOptions(topic="/tracker/smoothed"))
     assert written.recording.positions[:, 0] == pytest.approx(2 * np.arange(20) + 1, abs=0.01)
+
+
+def test_one_target_can_be_followed(save, smooth):
+    path = save(lines("t,id,x,y\n", lambda n: f"{n / 10},far,{n},90\n{n / 10},near,{n},2"))
+    assert smooth(path, "--offline", "-p", "follow:=nearest").table.id.tolist() == ["near"] * 12
+
+
+def test_frames_that_are_absent_are_bridged_and_add_no_row_to_a_kept_layout(save, smooth):
+    path = save(re.sub(r"(?m)^.*,,\n", "", GAP))
+    assert smooth(path, "--offline").table.x.to_numpy() == pytest.approx(TRUE, abs=5)
+    kept = smooth(path, "--offline", "--keep-layout").table
+    assert kept.x.to_numpy() == pytest.approx(TRUE[~HIDDEN], abs=1)
+
+
+def test_so_are_the_messages_that_a_bag_lacks(record, smooth, tmp_path):
+    pytest.importorskip("rosbags", reason="the bags extra is not installed")
+    from test.files.bags import content
+
+    kind = "geometry_msgs/msg/PoseStamped"
+    bag = record([("/pose", kind, content(kind, 100 + n, n + 1.0)) for n in range(20) if n != 12])
+    assert smooth(bag, "--offline", "-o", tmp_path / "out.mcap").code == 0
+    written = read_source(tmp_path / "out.mcap", ReadOptions(topic="/tracker/smoothed"))
+    assert written.recording.positions[:, 0] == pytest.approx(np.arange(20) + 1, abs=0.01)
