@@ -8,10 +8,10 @@ import pandas as pd
 
 from augtrack_ros.tracking.frame import NANOSECONDS
 
-# norfair has no default for its threshold, so it gets the best of these for each set:
-# the threshold, the least score, hit_counter_max and initialization_delay.
-NORFAIR_BOXES = [(0.7, score, most, 2) for score in (0.3, 0.6) for most in (5, 15)]
-NORFAIR_POINTS = [(metres, 0, most, 1) for metres in (0.7, 1.0) for most in (2, 3)]
+# norfair has no default for its threshold, so it gets the best of these for each set: the
+# threshold, the least score, hit_counter_max, and its filter's R, which is 4 by default.
+NORFAIR_BOXES = [(0.7, score, most, 4.0) for score in (0.3, 0.6) for most in (5, 15)]
+NORFAIR_POINTS = [(metres, 0, most, 0.1) for metres in (0.7, 1.0) for most in (2, 3)]
 
 
 def by_trackers(frames: Sequence[Any], name: str) -> pd.DataFrame:
@@ -29,13 +29,15 @@ def by_trackers(frames: Sequence[Any], name: str) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["stamp", "id", "x", "y", "width", "height"])
 
 
-def by_norfair(frames: Sequence[Any], settings: tuple[float, float, int, int]) -> pd.DataFrame:
+def by_norfair(frames: Sequence[Any], settings: tuple[float, float, int, float]) -> pd.DataFrame:
     """Boxes are matched by their overlap, and points by their distance."""
     import norfair
 
-    threshold, least, most, delay = settings
+    threshold, least, most, noise = settings
     has_boxes = frames[0].sizes is not None
-    tracker = norfair.Tracker("iou" if has_boxes else "euclidean", threshold, most, delay)
+    distance, delay = ("iou", 2) if has_boxes else ("euclidean", 1)
+    filters = norfair.OptimizedKalmanFilterFactory(R=noise)
+    tracker = norfair.Tracker(distance, threshold, most, delay, filter_factory=filters)
     rows = []
     for frame in frames:
         shapes = frame.positions[:, None]

@@ -168,3 +168,18 @@ def test_settings_that_let_nothing_through_are_warned_of_with_what_was_seen(sett
         first = "car" if step == 30 else "0"
         tracker.update(step / 10, np.eye(2), classes=[first, "0"], scores=[99 * (step == 30), 0.9])
     assert tracker.warnings == []
+
+
+@seeds
+def test_wild_detections_without_ids_raise_nothing_and_no_id_shows_twice(seed):
+    random, tracker, time = np.random.default_rng(seed), Tracker(TrackerConfig(lag=seed)), 0.0
+    wild = [np.nan, np.inf, 0.0, -3.0, 1e-200, 1e14, 1e300]
+    for _ in range(150):
+        time += random.choice([0.1, 0, 1e-9, -0.15, 30], p=[0.85, 0.05, 0.04, 0.04, 0.02])
+        rows = np.c_[time + 9.0 * np.arange(5), np.ones((5, 4))] + random.normal(0, 0.1, (5, 5))
+        rows = np.where(random.random((5, 5)) < 0.05, random.choice(wild, (5, 5)), rows)
+        rows = rows[random.random(5) < 0.8]
+        columns = {"sizes": rows[:, 2:4], "scores": rows[:, 4], "sensor": random.choice(["1", "2"])}
+        tracks = tracker.update(time, rows[:, :2], **columns)
+        assert len(set(tracks.ids.tolist())) == len(tracks)
+    assert len(tracker) > 0

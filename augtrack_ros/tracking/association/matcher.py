@@ -29,7 +29,7 @@ _FEW = 0.05  # strays a frame
 _OVERLAP = 0.7  # intersection over union, from which two boxes are one target's
 _MERIT = 0.46  # the mean strength below which a track is not shown
 _HIDDEN = 3.5  # misses in a row, after which a return may be a stranger
-_ASTRAY = 4.0  # variances from the prediction, likewise
+_ASTRAY = 6.0  # variances from the prediction, likewise
 
 
 class Matcher:

@@ -17,7 +17,7 @@ _NEWCOMERS = 0.03  # a frame, expected even where none has come
 _WIDEST_SCENE = 1e6  # in variances, for a target that is alone
 
 # Where the detection lies: by Student's t about the prediction, or else it has leapt.
-_FREEDOM = 20.0
+_FREEDOM = 30.0
 _UNSEEN_FREEDOM = 4.0  # a target may have turned while it was missed
 _FAR = 9.0  # for coming back as far off as its neighbours are
 _FIRST_LEAP = -0.5  # that a newcomer is far faster than the others

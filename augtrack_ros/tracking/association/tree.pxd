@@ -26,27 +26,32 @@ cdef class Search:
 cdef class Node:
     cdef Py_ssize_t axis, first, stop
     cdef double split
+    cdef double[3] low, high
+
+    cdef void cover(self, Detection detection)
+    cdef bint halve(self)
 
 @cython.final
 cdef class Tree:
     cdef list detections, _nodes
     cdef Py_ssize_t _size, _visits
     cdef double _bound
-    cdef double[3] _low, _high
 
+    @cython.locals(root=Node, detection=Detection)
     cdef build(self, list detections)
+
     cdef void find(self, Search search, double reach)
 
-    @cython.locals(node=Node, detection=Detection, middle=Py_ssize_t, other=Py_ssize_t)
-    cdef _split(self, Py_ssize_t index, Py_ssize_t first, Py_ssize_t stop, Py_ssize_t depth)
+    @cython.locals(node=Node)
+    cdef Node _new_node(self)
 
-    @cython.locals(detection=Detection, index=Py_ssize_t)
-    cdef bint _halve(self, Node node)
+    @cython.locals(
+        lower=Node, upper=Node, middle=Py_ssize_t, other=Py_ssize_t, detection=Detection
+    )
+    cdef _split(self, Node node, Py_ssize_t first, Py_ssize_t stop, Py_ssize_t depth)
 
     @cython.locals(detection=Detection, index=Py_ssize_t)
     cdef void _sort(self, Py_ssize_t first, Py_ssize_t stop)
-
-    cdef void _swap(self, Py_ssize_t one, Py_ssize_t other)
 
     @cython.locals(node=Node, detection=Detection, side=Py_ssize_t, other=Py_ssize_t)
     cdef void _visit(self, Py_ssize_t index, Search search)

@@ -55,6 +55,22 @@ class Node:
     def __init__(self) -> None:
         self.axis, self.split = -1, 0.0
         self.first = self.stop = 0  # for a fork, `first` is the index of its lower child
+        self.low, self.high = [0.0, 0.0, 0.0], [0.0, 0.0, 0.0]  # the box around its detections
+
+    def cover(self, detection: Detection) -> None:
+        for axis in range(3):
+            self.low[axis] = min(self.low[axis], detection.position[axis])
+            self.high[axis] = max(self.high[axis], detection.position[axis])
+
+    def halve(self) -> bool:
+        """Split it across its widest axis, if it has any width."""
+        widest = 0.0
+        for axis in range(3):
+            low, high = self.low[axis], self.high[axis]
+            if high - low > widest:
+                widest, self.axis = high - low, axis
+                self.split = (low + high) / 2 if (low + high) / 2 > low else high
+        return widest > 0
 
 
 class Tree:
@@ -65,12 +81,14 @@ class Tree:
         self._nodes: list[Node] = []
         self._size = self._visits = 0
         self._bound = 0.0
-        self._low, self._high = [0.0, 0.0, 0.0], [0.0, 0.0, 0.0]
 
     def build(self, detections: list[Detection]) -> None:
         """Take the list over, and sort it."""
-        self.detections, self._size = detections, 1
-        self._split(0, 0, len(detections), 0)
+        self.detections, self._size = detections, 0
+        root = self._new_node()
+        for detection in detections:
+            root.cover(detection)
+        self._split(root, 0, len(detections), 0)
         if len(self._nodes) > 2 * self._size + _DEEPEST:
             del self._nodes[self._size :]
 
@@ -80,49 +98,43 @@ class Tree:
         if reach >= 0:
             self._visit(0, search)
 
-    def _split(self, index: int, first: int, stop: int, depth: int) -> None:
-        while len(self._nodes) <= index:
+    def _new_node(self) -> Node:
+        if self._size == len(self._nodes):
             self._nodes.append(Node())
-        node = self._nodes[index]
+        node = self._nodes[self._size]
+        self._size += 1
+        for axis in range(3):
+            node.low[axis], node.high[axis] = 1e300, -1e300
+        return node
+
+    def _split(self, node: Node, first: int, stop: int, depth: int) -> None:
         node.axis, node.first, node.stop = -1, first, stop
         if stop - first <= _LEAF:
             self._sort(first, stop)
-        elif depth == _DEEPEST or not self._halve(node):
+        elif depth == _DEEPEST or not node.halve():
             # They are all at one point, or as good as, and the best stands for them.
             for other in range(first + 1, stop):
                 detection = self.detections[other]
                 if detection.precedes(self.detections[first]):
-                    self._swap(first, other)
+                    self.detections[other], self.detections[first] = (
+                        self.detections[first],
+                        detection,
+                    )
             node.stop = first + 1
         else:
-            middle, axis, split = first, node.axis, node.split
+            node.first, middle = self._size, first
+            lower, upper = self._new_node(), self._new_node()
             for other in range(first, stop):
                 detection = self.detections[other]
-                if detection.position[axis] < split:
-                    self._swap(middle, other)
+                if detection.position[node.axis] < node.split:
+                    lower.cover(detection)
+                    self.detections[other] = self.detections[middle]
+                    self.detections[middle] = detection
                     middle += 1
-            node.first = self._size
-            self._size += 2
-            self._split(node.first, first, middle, depth + 1)
-            self._split(node.first + 1, middle, stop, depth + 1)
-
-    def _halve(self, node: Node) -> bool:
-        """Split a node across its widest axis, if it has any width."""
-        detection = self.detections[node.first]
-        for axis in range(3):
-            self._low[axis] = self._high[axis] = detection.position[axis]
-        for index in range(node.first + 1, node.stop):
-            detection = self.detections[index]
-            for axis in range(3):
-                self._low[axis] = min(self._low[axis], detection.position[axis])
-                self._high[axis] = max(self._high[axis], detection.position[axis])
-        widest = 0.0
-        for axis in range(3):
-            low, high = self._low[axis], self._high[axis]
-            if high - low > widest:
-                widest, node.axis = high - low, axis
-                node.split = (low + high) / 2 if (low + high) / 2 > low else high
-        return widest > 0
+                else:
+                    upper.cover(detection)
+            self._split(lower, first, middle, depth + 1)
+            self._split(upper, middle, stop, depth + 1)
 
     def _sort(self, first: int, stop: int) -> None:
         for index in range(first + 1, stop):
@@ -131,10 +143,6 @@ class Tree:
                 self.detections[index] = self.detections[index - 1]
                 index -= 1
             self.detections[index] = detection
-
-    def _swap(self, one: int, other: int) -> None:
-        detections = self.detections
-        detections[one], detections[other] = detections[other], detections[one]
 
     def _visit(self, index: int, search: Search) -> None:
         node = self._nodes[index]

@@ -12,9 +12,9 @@ from augtrack_ros.config import TrackerConfig
 from augtrack_ros.tracking.offline.log import Log
 from augtrack_ros.tracking.offline.pieces import Likeness, Pieces
 
-_WEAK = 0.5  # the strength below which a detection is left out
-_JUNK = 0.58  # the mean strength that a long track needs
-_SHORT_JUNK = 0.35  # and what one of a single detection needs besides
+_WEAK = 0.45  # the strength below which a detection is left out
+_JUNK = 0.64  # the mean strength that a long track needs
+_SHORT_JUNK = 0.2  # and what one of a single detection needs besides
 # As logs of odds.
 _BREAK = -1.0  # that a piece's target goes on in another piece
 _LIVE = 4.0  # for two pieces of one live track
@@ -64,17 +64,18 @@ def _links(log: Log, pieces: Pieces, is_confirmed: np.ndarray) -> tuple[np.ndarr
     likeness = Likeness(pieces, longest)
     if not likeness.is_known:
         return ends, ends + 1
-    # The live tracker's link holds, unless a likelier one needs its end or its start.
-    found = [
-        (ends, ends + 1, np.maximum(likeness.log_odds(ends, ends + 1) + _BREAK + _LIVE, _FLOOR))
-    ]
+    # The live tracker's link holds, unless a likelier one needs its end or its start, or the size
+    # too speaks against it: a target may turn while it is hidden.
+    odds, by_size = likeness.log_odds(ends, ends + 1)
+    odds += _BREAK + _LIVE
+    found = [(ends, ends + 1, np.where(by_size < 0, odds, np.maximum(odds, _FLOOR)))]
     (able,) = np.nonzero(is_confirmed | (pieces.lasts > pieces.firsts))
     eras, classes = log.eras[pieces.rows], log.rows.classes
     for ends, starts in _near(pieces, able, longest) if len(able) > 1 else ():
         gaps = pieces.times[starts] - pieces.times[ends]
         is_possible = (gaps > 0) & (gaps <= longest) & (eras[ends] == eras[starts])
         ends, starts = ends[is_possible], starts[is_possible]
-        odds = likeness.log_odds(ends, starts) + _BREAK
+        odds = likeness.log_odds(ends, starts)[0] + _BREAK
         if classes is not None:
             odds -= _OTHER_CLASS * (classes[pieces.rows[ends]] != classes[pieces.rows[starts]])
         found.append((ends[odds > 0], starts[odds > 0], odds[odds > 0]))

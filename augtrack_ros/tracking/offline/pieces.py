@@ -5,8 +5,8 @@ import numpy as np
 from augtrack_ros.tracking.frame import NANOSECONDS
 from augtrack_ros.tracking.offline.log import Log
 
-_GAP = 2.5  # usual steps, from which a track is cut
-_WINDOW = 0.5  # seconds of a piece's end, over which its velocity and size are measured
+_GAP = 1.5  # usual steps, from which a track is cut
+_WINDOW = 0.3  # seconds of a piece's end, over which its velocity and size are measured
 _SAMPLE = 2000  # pairs of rows from which a usual difference is learnt
 _LEAST_SAMPLE = 8
 _TINY = 1e-30
@@ -85,17 +85,18 @@ class Likeness:
             differences = pieces.differences(order[strangers], order[strangers + 1])
             self._strange = np.median(differences, axis=1)
 
-    def log_odds(self, ends: np.ndarray, starts: np.ndarray) -> np.ndarray:
-        """That a piece's start follows from another's end, and is no stranger's."""
+    def log_odds(self, ends: np.ndarray, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """That a start follows from an end, and is no stranger's; and the part that is by size."""
         pieces = self._pieces
         gaps = np.log(pieces.times[starts] - pieces.times[ends])
-        # The longer the gap, the more pieces start within it by chance.
-        odds = -gaps - np.log(len(pieces) / np.ptp(pieces.times))
+        parts = []
         each = pieces.differences(ends, starts), self._usual, self._strange
         for difference, usual, strange in zip(*each, strict=True):
             expected = np.minimum(np.exp(np.interp(gaps, self._gaps, usual)), strange)
-            odds += _log_density(difference, expected) - _log_density(difference, strange)
-        return odds
+            parts.append(_log_density(difference, expected) - _log_density(difference, strange))
+        # The longer the gap, the more pieces start within it by chance.
+        rivals = gaps + np.log(len(pieces) / np.ptp(pieces.times))
+        return np.sum(parts, axis=0) - rivals, np.sum([0 * gaps, *parts[2:]], axis=0)
 
 
 def _log_density(squared: np.ndarray, median: np.ndarray | float) -> np.ndarray:
