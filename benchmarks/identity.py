@@ -17,7 +17,7 @@ from benchmarks.hota import hota
 from benchmarks.rivals import NORFAIR_BOXES, NORFAIR_POINTS, by_norfair, by_trackers
 from benchmarks.scoring import Scene, hits, score, tracked
 
-SEEDS = range(100, 105)  # no constant of the tracker was chosen on these
+SEEDS = range(100, 105)  # the search for the constants ran on others
 PARKED = 1.0  # metres that the truth of a parked car spreads over, for at least 20 frames
 
 

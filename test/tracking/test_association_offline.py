@@ -60,3 +60,18 @@ def test_a_track_that_the_live_tracker_broke_is_joined_within_the_timeout():
 def test_sizes_of_no_use_do_no_harm(size):
     walker = target(0.11 * STEPS, 0.0, seen=abs(STEPS - 46) > 6, size_x=size, size_y=1.0)
     assert offline(walker).groupby("id").size().tolist() == [100]
+
+
+def test_hindsight_breaks_no_track_of_a_crowd_that_is_often_missed():
+    random = np.random.default_rng(1)
+    crowd = [
+        target(
+            9.0 * (name % 6) + STEPS / 50,
+            9.0 * (name // 6),
+            seen=random.random(100) < 0.85,
+            size_x=random.uniform(0.9, 1, 100),
+            size_y=random.uniform(0.9, 1, 100),
+        )
+        for name in range(36)
+    ]
+    assert offline(*crowd).id.nunique() == 36

@@ -12,13 +12,14 @@ from augtrack_ros.config import TrackerConfig
 from augtrack_ros.tracking.offline.log import Log
 from augtrack_ros.tracking.offline.pieces import Likeness, Pieces
 
-_WEAK = 0.45  # the strength below which a detection is left out
-_JUNK = 0.64  # the mean strength that a long track needs
+_WEAK = 0.4  # the strength below which a detection is left out
+_JUNK = 0.66  # the mean strength that a long track needs
 _SHORT_JUNK = 0.2  # and what one of a single detection needs besides
 # As logs of odds.
 _BREAK = -1.0  # that a piece's target goes on in another piece
 _LIVE = 4.0  # for two pieces of one live track
 _OTHER_CLASS = 3.0
+_UNLIKE = -0.1  # by size alone, for a live link to be cut
 _FLOOR = 1e-6
 _NEAREST = 8  # starts that an end is compared with, at each of these shares of the longest gap
 _SHARES = 1 / 16, 1 / 4, 3 / 4
@@ -68,7 +69,7 @@ def _links(log: Log, pieces: Pieces, is_confirmed: np.ndarray) -> tuple[np.ndarr
     # too speaks against it: a target may turn while it is hidden.
     odds, by_size = likeness.log_odds(ends, ends + 1)
     odds += _BREAK + _LIVE
-    found = [(ends, ends + 1, np.where(by_size < 0, odds, np.maximum(odds, _FLOOR)))]
+    found = [(ends, ends + 1, np.where(by_size < _UNLIKE, odds, np.maximum(odds, _FLOOR)))]
     (able,) = np.nonzero(is_confirmed | (pieces.lasts > pieces.firsts))
     eras, classes = log.eras[pieces.rows], log.rows.classes
     for ends, starts in _near(pieces, able, longest) if len(able) > 1 else ():

@@ -78,7 +78,7 @@ class Likeness:
             rows *= 2
         self._gaps, self._usual = np.log(gaps), np.log(usual).T
         # Rows that are neighbours in time, but of different pieces, stand for strangers.
-        order = np.argsort(pieces.times, kind="stable")
+        order = np.lexsort((np.random.default_rng(0).random(count), pieces.times))
         strangers = _sample(np.flatnonzero(np.diff(pieces.piece[order]) != 0))
         self.is_known = bool(gaps) and len(strangers) > 0
         if self.is_known:
