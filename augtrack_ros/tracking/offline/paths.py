@@ -18,6 +18,7 @@ _QUINTIC = np.array(
         [0, 0, 0, 0.5, -1, 0.5],
     ]
 )
+_STEADY = np.pi / 4  # radians by which a spin may miss the end of a gap, and still be believed
 
 
 class Path(NamedTuple):
@@ -43,6 +44,8 @@ def path_at(stamps: np.ndarray, knots: np.ndarray, wanted: np.ndarray) -> Path:
         bridged = _bridge(knots[first], knots[first + 1], seconds[:, None], share[:, None])
         for column, values in zip(path, bridged, strict=True):
             column[rows] = values
+    if knots.shape[1] == 18:  # before the first knot, there are only outliers
+        path.values[:] += path.rates * ((wanted - stamps[0]).clip(max=0) / NANOSECONDS)[:, None]
     return path
 
 
@@ -53,7 +56,7 @@ def _bridge(start: np.ndarray, end: np.ndarray, seconds: np.ndarray, share: np.n
     is_turn = start.shape[1] > 18
     change = values[1] - values[0]
     if is_turn:
-        change = _rotation_between(start[:, 18:], end[:, 18:], change)
+        change, missed = _rotation_between(start[:, 18:], end[:, 18:], change, rates * seconds)
     # A knot's acceleration is already scaled by the weight of its curved rungs.
     bends = accelerations / np.maximum(curved, 1e-9) * seconds**2
     terms, curved = np.stack([change, *(rates * seconds), *bends]), curved.min(axis=0)
@@ -66,6 +69,11 @@ def _bridge(start: np.ndarray, end: np.ndarray, seconds: np.ndarray, share: np.n
         / seconds**order
         for order in range(3)
     )
+    if is_turn:
+        bridged = _turned(_turned(start[:, 18:], moved), missed * share**2 * (3 - 2 * share))
+        rate += missed * 6 * share * (1 - share) / seconds
+    else:
+        bridged = values[0] + moved
     # Midway, the path is as doubtful as the rates at the ends, and as their difference.
     hump = share * (1 - share)
     doubt = rate_variances.sum(axis=0) + (rates[1] - rates[0]) ** 2 * (1 - curved) / 16
@@ -73,7 +81,7 @@ def _bridge(start: np.ndarray, end: np.ndarray, seconds: np.ndarray, share: np.n
         (1 - share) * v[0] + share * v[1] for v in (variances, rate_variances)
     )
     return Path(
-        _turned(start[:, 18:], moved) if is_turn else values[0] + moved,
+        bridged,
         rate,
         acceleration,
         variance + doubt * (hump * seconds) ** 2,
@@ -81,14 +89,29 @@ def _bridge(start: np.ndarray, end: np.ndarray, seconds: np.ndarray, share: np.n
     )
 
 
-def _rotation_between(start: np.ndarray, end: np.ndarray, summed: np.ndarray) -> np.ndarray:
-    """The rotation vector, with as many whole turns as the filtered angles have `summed`."""
+def _rotation_between(
+    start: np.ndarray, end: np.ndarray, summed: np.ndarray, spins: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """A rotation vector across the gap, and a small one by which that misses the end.
+
+    Past half a turn, the ends alone do not tell the way round. `spins` do, the rotations that the
+    rate at each end would make, if both lead to the end. Failing that, there are as many whole
+    turns as the filtered angles have `summed`.
+    """
     from scipy.spatial.transform import Rotation
 
-    least = (Rotation.from_quat(end) * Rotation.from_quat(start).inv()).as_rotvec()
-    axis = least / (np.linalg.norm(least, axis=1, keepdims=True) + 1e-300)
+    whole, spun = Rotation.from_quat(end) * Rotation.from_quat(start).inv(), spins.mean(axis=0)
+    least, missed = whole.as_rotvec(), (whole * Rotation.from_rotvec(-spun)).as_rotvec()
+    is_steady = (_length(spun) > np.pi - _STEADY) & (
+        _length(missed) + _length(spins[0] - spun) < _STEADY
+    )
+    axis = least / (_length(least) + 1e-300)
     turns = np.rint(np.sum((summed - least) * axis, axis=1, keepdims=True) / (2 * np.pi))
-    return least + 2 * np.pi * turns * axis
+    return np.where(is_steady, spun, least + 2 * np.pi * turns * axis), missed * is_steady
+
+
+def _length(vectors: np.ndarray) -> np.ndarray:
+    return np.linalg.norm(vectors, axis=1, keepdims=True)
 
 
 def _turned(start: np.ndarray, rotations: np.ndarray) -> np.ndarray:

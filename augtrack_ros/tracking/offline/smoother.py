@@ -8,6 +8,8 @@ from augtrack_ros.config import ADAPTED_SETTINGS, AXES, TrackerConfig
 from augtrack_ros.tracking.arrays import read_frame
 from augtrack_ros.tracking.detection import Detections
 from augtrack_ros.tracking.faults import Faults
+from augtrack_ros.tracking.filters import verdicts
+from augtrack_ros.tracking.filters.history import History
 from augtrack_ros.tracking.filters.plan import adapts, make_plan
 from augtrack_ros.tracking.filters.smoothing import Quantity, Smoothing
 from augtrack_ros.tracking.frame import Frame
@@ -68,6 +70,8 @@ class TrackSmoother:
                     )
                     unwrapper = channels.unwrapper if channel is channels.orientation else None
                     own.sweep(channel, spared, unwrapper)
+                    if not first:
+                        _drop_wild_start(own, channel.history)
                 if own.stamps:
                     numbers = np.reshape(own.numbers, (len(own.stamps), -1))
                     found.append((np.array(own.stamps[::-1]), numbers[::-1]))
@@ -81,6 +85,17 @@ class TrackSmoother:
             if (column := getattr(recording, name)) is not None:
                 setattr(frame, name, column[rows])
         read_frame(frame, self._detections)
+
+
+def _drop_wild_start(knots: Knots, history: History) -> None:
+    """If the gate began again at the third sighting, and no gap explains it, leave out the two."""
+    if history.count < 5:
+        return
+    first, third, fifth = (history.at(history.count - place) for place in (1, 3, 5))
+    is_prompt = third.stamp - first.stamp < 2 * (fifth.stamp - third.stamp)
+    if third.verdict == verdicts.FIRST and is_prompt:
+        kept = sum(stamp >= third.stamp for stamp in knots.stamps)
+        del knots.numbers[len(knots.numbers) // len(knots.stamps) * kept :], knots.stamps[kept:]
 
 
 def _path(blocks: list[tuple[np.ndarray, np.ndarray]], wanted: np.ndarray) -> Path:
