@@ -86,11 +86,12 @@ bench:  ## speed and memory, beside other trackers
 bench-with-peers: $(VENV)/.peers build
 	$(BIN)/python -m benchmarks.speed $(ARGS)
 
-accuracy:  ## error and identity, on generated scenes and the recordings in AUGTRACK_DATA
+accuracy:  ## error, poses and identity, on generated scenes and the recordings in AUGTRACK_DATA
 	$(MAKE) accuracy-with-peers VENV=.venv-accuracy VENV_OPTIONS= ROS_RUN= ROS_EXTRA=
 
 accuracy-with-peers: $(VENV)/.trackers build
 	$(BIN)/python -m benchmarks.accuracy
+	$(BIN)/python -m benchmarks.poses
 	$(BIN)/python -m benchmarks.identity
 
 parameters: $(VENV)/.run  ## rewrite the files that are generated from the parameter table
