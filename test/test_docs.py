@@ -29,7 +29,7 @@ def test_every_link_leads_somewhere(page):
         assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/files.md"])
+@pytest.mark.parametrize("name", ["README.md", "docs/recording.md", "docs/tuning.md"])
 def test_the_commands_run_as_they_are_copied(name, tmp_path, monkeypatch):
     """Those that need neither ROS nor a file of the reader's, from the root of a checkout."""
     pytest.importorskip("matplotlib", reason="the plot extra is not installed")
@@ -58,8 +58,13 @@ def test_the_python_example_prints_what_it_says(capsys):
 
 
 def test_the_causes_are_those_that_the_tracker_counts():
-    table = (ROOT / "docs/input.md").read_text().partition("## Causes")[2]
-    assert dict(re.findall(r"\| `(\w+)` \| (.*) \|", table)) == CAUSES
+    section = (ROOT / "docs/input.md").read_text().partition("## Causes")[2]
+    assert dict(re.findall(r"- `(\w+)`: (.*)\.", section)) == CAUSES
+
+
+def test_the_manual_stays_short():
+    pages = [page for page in PAGES if page.name != "parameters.md"]  # which is generated
+    assert sum(len(page.read_text().split()) for page in pages) <= 18_000
 
 
 def test_the_readmes_python_is_short_and_runs(monkeypatch, capsys):
