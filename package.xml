@@ -2,7 +2,7 @@
 <?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
 <package format="3">
   <name>augtrack</name>
-  <version>0.2.0</version>
+  <version>0.3.0</version>
   <description>Detections in, smooth poses and velocities out, with a lag you choose, retuned live.</description>
   <maintainer email="maintainers@users.noreply.augtrack.example">Augtrack maintainers</maintainer>
   <license>Apache-2.0</license>

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from augtrack_ros.tracking.frame import Tracks
     from augtrack_ros.tracking.tracker import Tracker
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = ["BoxTracker", "ConfigError", "Tracker", "TrackerConfig", "Tracks", "smooth"]
 
 _HOMES = {

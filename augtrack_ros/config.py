@@ -119,8 +119,8 @@ class TrackerConfig:
     )
     track_timeout: float = _parameter(
         2.0,
-        "How long a track lives without a detection. On a stream so slow that this is under "
-        "two frames, five frames are allowed.",
+        "How long a track lives without a detection. On a slow stream, the default allows at least "
+        "five frames, and so does any value that is under two.",
         unit="s",
         limits=(1e-6, 1e9),
     )

@@ -55,8 +55,8 @@
     # tracks appear later.
     confirm_hits: 3
 
-    # How long a track lives without a detection. On a stream so slow that this is under two frames,
-    # five frames are allowed. [s]
+    # How long a track lives without a detection. On a slow stream, the default allows at least five
+    # frames, and so does any value that is under two. [s]
     track_timeout: 2.0
 
     # How long a missed track is still published, as a prediction. Below 0, a track with a given id

@@ -33,8 +33,9 @@ association_radius: The furthest that a detection without an id may lie from its
   units. Unless given, the params file's, or 0.0.
 confirm_hits: Detections before a track without a given id is published. More hide false alarms,
   and new tracks appear later. Unless given, the params file's, or 3.
-track_timeout: How long a track lives without a detection. On a stream so slow that this is under
-  two frames, five frames are allowed. In s. Unless given, the params file's, or 2.0.
+track_timeout: How long a track lives without a detection. On a slow stream, the default allows
+  at least five frames, and so does any value that is under two. In s. Unless given, the params
+  file's, or 2.0.
 coast_time: How long a missed track is still published, as a prediction. Below 0, a track with
   a given id is published until track_timeout, and one without for two missed frames. In s. Unless
   given, the params file's, or -1.0.

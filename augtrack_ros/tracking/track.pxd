@@ -8,6 +8,7 @@ cdef double _TRAIL, _ROAMING_FADES, _TOO_FAST
 cdef class Track:
     cdef public long long serial, first_serial, number
     cdef public object id, label, channels, motion
+    cdef public Py_ssize_t row
     cdef public double score
     cdef public int design, named_by
     cdef public bint is_live, is_confirmed, has_given_id

@@ -24,6 +24,7 @@ class Track:
         self.score = math.nan
         self.design = 0  # or 1 plus the index of its class in `config.classes`
         self.channels: Any = None  # the filters that smooth it
+        self.row = 0  # in the frame in hand, if that has a detection of it
         self.motion: Any = None  # the matcher's own filter, only while it is found by position
 
         self.is_live = True

@@ -283,7 +283,9 @@ class Tracker:
         if misses := read_frame(frame, detections):
             self._faults.add("bad_position", misses)
         association.match(detections, stamp, clock.number, clock.period, clock.timeout)
-        seen = self._smoothing.absorb(detections, stamp, timeline, lag.needed_from(stamp))
+        seen = self._smoothing.absorb(
+            detections, association.tracks, stamp, timeline, lag.needed_from(stamp)
+        )
         self._taken += len(seen)
 
         if order is SAME:

@@ -258,7 +258,7 @@ def test_a_fix_that_is_held_between_updates_is_no_staircase():
     result = smoothed(seen(times, held))
     assert result.times == pytest.approx(times)
     assert rms(errors(result, walk)) < rms(distances(held, walk(times)))
-    assert rms(distances(result.velocities, (1.2, -0.5))) < 0.2
+    assert rms(distances(result.velocities, (1.2, -0.5))[15:]) < 0.15  # once holds are known
 
 
 def test_a_fix_that_never_changes_is_at_rest():

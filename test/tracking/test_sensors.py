@@ -149,3 +149,17 @@ def test_a_pose_puts_the_detections_of_a_moving_sensor_in_the_fixed_frame():
     result = stacked(outputs)
     assert distances(result.positions, (20, 5)).max() < 1e-9
     assert np.abs(result.velocities).max() < 1e-6
+
+
+def test_a_post_stays_put_while_a_better_sensor_is_still_untried():
+    leaps = []
+    for seed in range(20):
+        random, tracker, outputs = np.random.default_rng(seed), Tracker(), []
+        for step, time in enumerate(frames(25, 0.1)):
+            if step % 2 == 0:
+                tracker.update(time, random.normal([[6, 5]], 0.05), ["a"], sensor="lidar")
+            seen = random.normal([[6, 5]], 0.2)
+            outputs.append(tracker.update(time + 0.03, seen, ["a"], sensor="camera"))
+        result = stacked(outputs)
+        leaps.append(distances(result.positions, (6, 5))[result.times > 0.6].max())
+    assert np.median(leaps) < 0.25  # the camera alone is 0.55 off at its worst

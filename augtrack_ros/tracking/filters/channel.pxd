@@ -1,3 +1,4 @@
+# distutils: extra_compile_args = -O2
 cimport cython
 
 from augtrack_ros.tracking.filters.fixed cimport FixedFilter
@@ -23,10 +24,13 @@ cdef class Channel:
     cdef Py_ssize_t _back
     cdef long long _stamp
     cdef double _skew
+    cdef int _order
 
     cdef bint add(self, double* value, double level, Scheme scheme, Moment moment) except -1
-    @cython.locals(back=Py_ssize_t)
+    @cython.locals(back=Py_ssize_t, is_news=bint)
     cdef filter(self, Moment moment)
+    cdef start_again(self)
+    cdef _forget(self)
     cdef inline void _measure(self, Sighting sighting)
     @cython.locals(each=FixedFilter, state=FixedState, old=FixedState, unit=double)
     cdef inline _predict(self, Sighting sighting, Sighting before)

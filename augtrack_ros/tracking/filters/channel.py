@@ -21,8 +21,8 @@ class Channel:
     def __init__(self, scheme: Scheme) -> None:
         self.scheme, self.history = scheme, History()
         self._gate = Gate(self.history)
-        self.noise = NoiseBound(scheme.axes) if scheme.adapts else None
-        self.trust = Trust() if scheme.adapts else None
+        self._forget()
+        self._order = 0  # for the next sighting
         self.added, self._back = _NO_SIGHTING, 0  # the last that was, and how far back
         self._stamp, self._skew = 0, 0.0  # of the last one that `noise` was given
 
@@ -35,7 +35,7 @@ class Channel:
             return False
         sighting = self.added = self.history.at(self._back)
         sighting.stamp, sighting.skew, sighting.sensor = moment.stamp, moment.skew, moment.sensor
-        sighting.level, sighting.order = level, 0
+        sighting.level, sighting.order, self._order = level, self._order, 0
         for axis in range(3):
             sighting.value[axis] = value[axis]
         return True
@@ -43,10 +43,10 @@ class Channel:
     def filter(self, moment: Moment) -> None:
         """Filter the sighting that was added, and again all that came after it."""
         history, scheme, sighting, back = self.history, self.scheme, self.added, self._back
-        if moment.is_sure:
+        if moment.is_sure and not moment.is_untried:  # a wrong level would spoil the bound
             self._measure(sighting)
         while back >= 0:
-            own = history.at(back)
+            own = sighting if back == self._back else history.at(back)
             if back + 1 == history.count or own.order == _FIRST:
                 own.verdict = _FIRST
                 self._gate.begin(own)
@@ -63,6 +63,15 @@ class Channel:
             self.trust.note(
                 sighting.age, sighting.clean, sighting.ladder, scheme.rungs, scheme.estimate
             )
+
+    def start_again(self) -> None:
+        """Take the next detection for the first. Those before it can still be read."""
+        self._forget()
+        self._order = _FIRST
+
+    def _forget(self) -> None:
+        self.noise = NoiseBound(self.scheme.axes) if self.scheme.adapts else None
+        self.trust = Trust() if self.scheme.adapts else None
 
     def _measure(self, sighting: Sighting) -> None:
         if self.noise is not None:
@@ -92,8 +101,11 @@ class Channel:
         ladder.predict(earlier, sighting.step, scheme.rungs)
         for axis in range(scheme.axes):
             if scheme.pulls[axis]:
-                predicted = ladder.position[axis][earlier.best[axis]]
-                sighting.innovation[axis] = sighting.clean[axis] - predicted
+                # Within a run of outliers, all must be measured from one prediction.
+                noise = 0.0 if before.run else before.noise[axis]
+                sighting.innovation[axis] = ladder.innovation(
+                    earlier, axis, sighting.clean[axis], noise
+                )
                 scheme.spreads[axis] = ladder.widening(earlier, axis, sighting.level)
                 scheme.slack = max(scheme.slack, earlier.tails(axis))
 
@@ -155,8 +167,7 @@ class Channel:
         if old.shape == scheme.shape:
             return
         if old.adapts != scheme.adapts:
-            self.noise = NoiseBound(scheme.axes) if scheme.adapts else None
-            self.trust = Trust() if scheme.adapts else None
+            self._forget()
         for back in range(history.count - 1, -1, -1):
             sighting = history.at(back)
             ladder, fixed = sighting.ladder, sighting.fixed

@@ -1,3 +1,4 @@
+# distutils: extra_compile_args = -O3
 cimport cython
 from libc cimport math
 
@@ -24,7 +25,7 @@ cdef class FixedFilter:
 
     @cython.locals(pairs=cython.p_double)
     cdef begin(self, Sighting sighting, FixedState state, bint is_first)
-    @cython.locals(step=Step)
+    @cython.locals(step=Step, is_even=bint)
     cdef predict(
         self, Sighting sighting, FixedState state, Sighting before, FixedState old, double* spreads
     )
@@ -38,7 +39,7 @@ cdef class FixedFilter:
     cdef inline double _spread(self, FixedState state, Py_ssize_t which)
     @cython.locals(pairs=cython.p_double, new=cython.p_double)
     cdef _predict_disturbed(self, FixedState state, Sighting before, FixedState old, Step step)
-    @cython.locals(pairs=cython.p_double, given=cython.p_double)
+    @cython.locals(pairs=cython.p_double, given=cython.p_double, is_curve=bint, is_kept=bint)
     cdef void _leave_fixed_gain(self, Sighting sighting, FixedState state, bint is_calmed)
     cdef double* _pairs(self, FixedState state)
     cdef double _squared(self, FixedState state, Py_ssize_t at)

@@ -22,6 +22,10 @@ _LEAST_SAMPLES = 3  # of the noise, before it is trusted
 _SURPRISE = 30.0  # till then: times the largest innovation so far
 _ROUNDING = 1e-10  # of a coordinate: the least noise assumed
 _QUIETEST = 0.01  # an axis counts as having at least this share of the noisiest one's variance
+_CALM_MEMORY = 10.0  # detections
+_CALM = 30.0  # the noise is at most this many times the least distance among three detections
+_CALM_TURN = 8.0  # and that of an orientation, which is often one of two that look alike
+_PATIENCE = 6  # outliers at one offset, where that is more likely a burst than a jump
 _LOST = 1e12  # a spread at which an update would lose its digits
 _BURST = 0.025  # of a period: frames this close were held up
 _LONG_GAP = 4.0  # periods unseen, in which anything may have happened
@@ -46,6 +50,7 @@ class Gate:
         self._largest = 0.0  # innovation of a young track
         # Below 0: the longest false run since a real one. Above: real runs with no rest between.
         self._record = 0
+        self._calm = 0.0  # the mean of that least distance, which spikes do not raise
         self._jump, self._hits_at_jump = [0.0, 0.0, 0.0], 0
         # Of the sighting in hand.
         self._back, self._period, self._limit = 0, 0.0, 0.0
@@ -56,7 +61,7 @@ class Gate:
         for axis in range(3):
             sighting.noise[axis] = sighting.innovation[axis] = self._jump[axis] = 0.0
         sighting.hits, sighting.samples, sighting.run, sighting.age = 1, 0, 0, 0.0
-        self._largest, self._record = 0.0, 0
+        self._largest, self._record, self._calm = 0.0, 0, 0.0
 
     def judge(
         self, sighting: Sighting, before: Sighting, back: int, scheme: Scheme, moment: Moment
@@ -76,6 +81,10 @@ class Gate:
             return _HOLD
         if not scheme.spreads[0] * scheme.slack < _LOST:
             return _RESTART
+        if scheme.adapts and back + 2 < self._history.count:
+            self._discount_spikes(
+                sighting, before, self._earlier(2), _CALM_TURN if scheme.is_turn else _CALM
+            )
         self._scale(sighting, scheme)
         if scheme.gate_width and self._is_outside(sighting, before, scheme):
             if self._hold(sighting, before, scheme, moment):
@@ -87,6 +96,23 @@ class Gate:
         self._record = min(self._record, 1)
         self._learn(sighting, scheme)
         return _TAKE
+
+    def _discount_spikes(
+        self, sighting: Sighting, before: Sighting, other: Sighting, ratio: float
+    ) -> None:
+        """Spikes that were once taken for noise would keep the gate open to the next."""
+        least = min(_way(sighting, before), _way(sighting, other), _way(before, other))
+        if not least:  # values that repeat say nothing of the noise
+            self._calm = 0.0
+            return
+        rate = (
+            1 / min(sighting.hits - 1.0, _CALM_MEMORY) if self._calm and sighting.hits > 1 else 1.0
+        )
+        self._calm += rate * (least - self._calm)
+        total, most = sighting.noise[0] + sighting.noise[1] + sighting.noise[2], ratio * self._calm
+        if total > most and sighting.samples >= _LEAST_SAMPLES and rate < 1:
+            for axis in range(3):
+                sighting.noise[axis] *= most / total
 
     def _scale(self, sighting: Sighting, scheme: Scheme) -> None:
         noisiest = max(max(sighting.noise[0], sighting.noise[1]), sighting.noise[2])
@@ -166,7 +192,6 @@ class Gate:
         moment.outliers += not self._back
         sighting.is_believed = self._is_plausible(sighting, before, scheme)
         # A sensor that has given a false burst, and not just spikes, gets longer to come back.
-        # But not on the ladder, whose quick rungs coast too wildly to wait.
         needed = _LONGEST_BURST - 1 if self._record < -1 and not scheme.adapts else _IN_LINE
         if sighting.run >= needed and self._can_go_back():
             moment.restarts += self._follow_if_in_line(self._earlier(2), before, sighting, scheme)
@@ -186,6 +211,9 @@ class Gate:
         if sighting.step > _LONG_GAP * self._period or self._record > 0:
             return True
         if before.run:
+            is_level = 4 * self._apart(sighting, before) < self._size(before)
+            if is_level and self._is_wary(scheme):
+                return before.is_believed
             return before.is_believed or (scheme.adapts and self._record == 0)
         size = self._size(sighting)
         moved = expected = 0.0
@@ -221,6 +249,8 @@ class Gate:
             is_level |= (
                 drift <= min(noise, self._apart(first, taken) / 4) and taken.verdict == _TAKE
             )
+        if is_level and third.run < _PATIENCE and self._is_wary(scheme):
+            return False
         # There and back again is a burst. A third change with no rest between is the noise.
         if (is_level and self._is_stair(second, third)) or self._record > 2:
             self._record = 1
@@ -240,6 +270,10 @@ class Gate:
         self._go_back(_JUMP if is_level else _RESTART, _TAKE)
         self._record = max(self._record, 1) + 1
         return True
+
+    def _is_wary(self, scheme: Scheme) -> bool:
+        """Whether outliers at one offset are more likely a burst than a jump."""
+        return scheme.adapts and self._record <= 0 and (scheme.is_turn or self._record < -1)
 
     def _is_stair(self, before: Sighting, sighting: Sighting) -> bool:
         """Note a jump. One much like the last is the step of a value that is rounded or held.
@@ -273,12 +307,9 @@ class Gate:
 
     def _stride(self, steps: int) -> float:
         """How far the detections moved in a period, up to an earlier sighting."""
-        sighting, before, total = self._earlier(steps), self._earlier(steps + 1), 0.0
-        for axis in range(3):
-            step = sighting.value[axis] - before.value[axis]
-            total += step * step
+        sighting = self._earlier(steps)
         periods = max(sighting.step / self._period, 1.0)
-        return total / (periods * periods)
+        return _way(sighting, self._earlier(steps + 1)) / (periods * periods)
 
     def _size(self, sighting: Sighting) -> float:
         total = 0.0
@@ -299,6 +330,12 @@ def _widen(sighting: Sighting, outlier: Sighting) -> None:
         innovation = outlier.innovation[axis]
         sighting.noise[axis] = max(sighting.noise[axis], innovation * innovation)
     sighting.samples = max(sighting.samples, _LEAST_SAMPLES)
+
+
+def _way(one: Sighting, other: Sighting) -> float:
+    x, y = one.value[0] - other.value[0], one.value[1] - other.value[1]
+    z = one.value[2] - other.value[2]
+    return x * x + y * y + z * z
 
 
 def _rounding(sighting: Sighting) -> float:

@@ -20,8 +20,8 @@ cdef class Pacing:
 @cython.final
 cdef class Repeats:
     cdef bint is_holding, _was_repeated
-    cdef double[3] value, old_value
-    cdef long long stamp, old_stamp
+    cdef double[3] value
+    cdef long long stamp
     cdef Py_ssize_t _changes, _holds
     cdef double _share, _hold, _step
 

@@ -75,7 +75,6 @@ class Repeats:
     def __init__(self, first: Sighting) -> None:
         self.is_holding = False
         self.value, self.stamp = [0.0, 0.0, 0.0], first.stamp  # of the last change
-        self.old_value, self.old_stamp = [0.0, 0.0, 0.0], first.stamp  # and of the one before
         for axis in range(3):
             self.value[axis] = first.value[axis]
         self._was_repeated = False
@@ -104,9 +103,9 @@ class Repeats:
             self._holds > 1 and self._share > _HELD_SHARE and (is_held or self.is_holding)
         )
         self._was_repeated, self._step = False, step
-        self.old_stamp, self.stamp = self.stamp, stamp
+        self.stamp = stamp
         for axis in range(3):
-            self.old_value[axis], self.value[axis] = self.value[axis], value[axis]
+            self.value[axis] = value[axis]
         return False
 
 

@@ -11,10 +11,8 @@ from augtrack_ros.tracking.filters.estimate import Estimate
 from augtrack_ros.tracking.filters.ladder import Ladder
 from augtrack_ros.tracking.filters.rungs import Rungs
 
-_RUNGS = len(table.DESIGNS)
-_WANDERING = table.WANDERING
-_STILL = 4.0
-_STILL2 = 0.5
+# From the first weight of rest on, the velocity fades; from the second, it is zero.
+_STIRRING, _STILL = 0.1, 0.25
 
 
 class Hindsight:
@@ -22,16 +20,16 @@ class Hindsight:
 
     def __init__(self, rungs: Rungs) -> None:
         self._rungs = rungs
-        self._chosen, self._count = [0 for _ in range(12)], 0  # the rungs that have weight
+        self._chosen, self._count = [0 for _ in range(table.RUNGS)], 0  # the rungs that have weight
         # By chosen rung: for each axis what is asked of the three states, and the information.
-        self._asked = [[[0.0, 0.0, 0.0] for _ in range(3)] for _ in range(12)]
+        self._asked = [[[0.0, 0.0, 0.0] for _ in range(3)] for _ in range(table.RUNGS)]
         self._xx, self._xv, self._xa = _zeros(), _zeros(), _zeros()
         self._vv, self._va, self._aa = _zeros(), _zeros(), _zeros()
 
     def begin(self, newest: Ladder | None) -> None:
         """Choose the rungs that have weight in a ladder, or else all."""
         at = 0
-        for rung in range(_RUNGS):
+        for rung in range(table.RUNGS):
             if (
                 newest is None
                 or newest.weight[0][rung] + newest.weight[1][rung] + newest.weight[2][rung]
@@ -51,7 +49,7 @@ class Hindsight:
         for at in range(self._count):
             rung = self._chosen[at]
             x, v = ladder.xx[rung] * inverse, ladder.xv[rung] * inverse  # the gains
-            a = ladder.xa[rung] * inverse if rung <= _WANDERING else 0.0
+            a = ladder.xa[rung] * inverse if rung <= table.WANDERING else 0.0
             for axis in range(self._rungs.axes):
                 asked = self._asked[at][axis]
                 residual = (value[axis] - ladder.position[axis][rung]) * inverse
@@ -67,7 +65,7 @@ class Hindsight:
         move = self._rungs.move
         for at in range(self._count):
             ahead, bend, keep, push, pull, stay = seconds, 0.0, 1.0, 0.0, 0.0, 0.0
-            if self._chosen[at] <= _WANDERING:
+            if self._chosen[at] <= table.WANDERING:
                 move.set_for(self._chosen[at], seconds, before.turn, before.unit)
                 ahead, bend, keep = move.ahead, move.bend, move.keep
                 push, pull, stay = move.push, move.pull, move.stay
@@ -96,21 +94,23 @@ class Hindsight:
         for at in range(self._count):
             rung = self._chosen[at]
             xx, xv, vv, xa, va, aa = then.xx[rung], then.xv[rung], then.vv[rung], 0.0, 0.0, 0.0
-            if rung <= _WANDERING:
+            if rung <= table.WANDERING:
                 xa, va, aa = then.xa[rung], then.va[rung], then.aa[rung]
             # The covariances of the target's own position, which leaves out an error that wanders.
             px, pv, pa, variance = xx, xv, xa, xx
-            if rung == _WANDERING:
+            if rung == table.WANDERING:
                 px, pv, pa, variance = xx - xa, xv - va, xa - aa, xx - 2 * xa + aa
             variance = math.fabs(variance - self._information(at, px, pv, pa))
             rate_variance = math.fabs(vv - self._information(at, xv, vv, va))
             for axis in range(self._rungs.axes):
                 weight, asked = newest.weight[axis][rung], self._asked[at][axis]
+                if not weight:
+                    continue
                 x, v, a = asked[0], asked[1], asked[2]
                 offset = then.position[axis][rung] - then.position[axis][0]
-                if rung == _WANDERING:
+                if rung == table.WANDERING:
                     offset -= then.third[axis][rung]
-                elif rung < _WANDERING:
+                elif rung < table.WANDERING:
                     bend = then.third[axis][rung] + xa * x + va * v + aa * a
                     estimate.acceleration[axis] += weight * bend
                 estimate.value[axis] += weight * (offset + px * x + pv * v + pa * a)
@@ -123,8 +123,9 @@ class Hindsight:
                 estimate.rate_variance[axis] += weight * rate_variance * noise
         for axis in range(self._rungs.axes):
             estimate.value[axis] += then.position[axis][0]
-            # Where rest is the likeliest, what the other rungs make of the noise is no motion.
-            moving = min(max(_STILL * (_STILL2 - newest.weight[axis][_RUNGS - 1]), 0.0), 1.0)
+            # Where rest is likely, what the other rungs make of the noise is no motion.
+            moving = (_STILL - newest.weight[axis][table.REST]) / (_STILL - _STIRRING)
+            moving = min(max(moving, 0.0), 1.0)
             estimate.rate[axis] *= moving
             estimate.acceleration[axis] *= moving
 
@@ -138,4 +139,4 @@ class Hindsight:
 
 
 def _zeros() -> list[float]:
-    return [0.0] * 12
+    return [0.0] * table.RUNGS

@@ -22,6 +22,7 @@ class History:
         self._ring: list[Sighting] = []
         self._newest = -1
         self.count = 0
+        self._latest = 0  # no sighting has a later stamp
         self.by_count = False  # its clock goes by the count of frames: by stamp plus skew
         self._lateness = self._late_until = 0  # nanoseconds, and a stamp
 
@@ -52,7 +53,8 @@ class History:
             self._late_until = newest + max(_LATE_FOR * self._lateness, _LEAST_WAIT)
         elif stamp > self._late_until:
             self._lateness = 0
-        later = self.newer_than(stamp)
+        later = self.newer_than(stamp) if stamp < self._latest else 0
+        self._latest = max(self._latest, stamp) if self.count else stamp
         # What is filtered again needs the state before it, unless the track begins there.
         if later >= _DEEPEST - 1 or (
             0 < later == self.count and self.at(later - 1).verdict < _JUMP

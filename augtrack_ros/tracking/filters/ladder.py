@@ -12,22 +12,19 @@ from augtrack_ros.tracking.filters.estimate import Estimate
 from augtrack_ros.tracking.filters.noise import NoiseBound
 from augtrack_ros.tracking.filters.rungs import Move, Rungs
 
-_RUNGS = len(table.DESIGNS)
-_WANDERING = table.WANDERING  # the curved rungs come before it, and those with two states after
-_REST = _RUNGS - 1
 _WANDER = table.WANDER
 
 _FADING = 0.97  # of the record, at each detection
 # Innovations are not independent, as the likelihood takes them to be, so it is too sure.
 _TEMPER = 0.4
-_SHARE = 0.0
 _NEGLIGIBLE = 3.0  # minus the log of a weight
-_BOUND_SLACK = 2.5  # the bound on the noise is itself a noisy figure
+_BOUND_SLACK = 3.3  # the bound on the noise is itself a noisy figure
 # A curve or a wander must earn its place: where it is not real, it does the most harm.
-_THIRD_STATE_COST = 1.0
-_REST_COST = 0.0
+_THIRD_STATE_COST = 0.6
 _INERTIA_COST = 10.0  # an innovation; no better fit makes up for it
 _TAILS = 10.0  # of an error that wanders: the variance that the gate adds
+_FAR = 16.0  # a squared innovation, over its usual variance
+_LEAST_STRIDE = 0.035  # squared, over the noise: a target that moves less in a step stands
 # What a new track might be doing, in deviations of the noise and in steps: motion capture's worst.
 _UNKNOWN_VELOCITY = 2e4
 _UNKNOWN_ACCELERATION = 1e3
@@ -46,14 +43,14 @@ class Ladder:
     """The rungs after one sighting. Fields are by rung, or by axis and then by rung."""
 
     def __init__(self) -> None:
-        self.position, self.velocity = _by_axis(12), _by_axis(12)
-        self.third = _by_axis(12)  # the acceleration, or the error that wanders
-        self.xx, self.xv, self.vv = _zeros(12), _zeros(12), _zeros(12)
+        self.position, self.velocity = _by_axis(), _by_axis()
+        self.third = _by_axis()  # the acceleration, or the error that wanders
+        self.xx, self.xv, self.vv = _zeros(table.RUNGS), _zeros(table.RUNGS), _zeros(table.RUNGS)
         self.xa, self.va, self.aa = _zeros(3), _zeros(3), _zeros(3)
         # The record: fading sums of e² / S and of log S, for innovations e of variance S.
-        self.misfit, self.spread, self.scored = _by_axis(12), _zeros(12), 0.0
+        self.misfit, self.spread, self.scored = _by_axis(), _zeros(table.RUNGS), 0.0
         self.bound, self.tailed, self.inertia = _zeros(3), _zeros(3), _zeros(3)  # see NoiseBound
-        self.weight, self.best = _by_axis(12), [0, 0, 0]
+        self.weight, self.best = _by_axis(), [0, 0, 0]
         self.unit = 1.0  # the track's usual step, in seconds
         self.odd_steps = 0  # in a row; below 0 if they were short
         self.age = 0  # detections in this course
@@ -65,7 +62,7 @@ class Ladder:
     def forget(self, rungs: Rungs) -> None:
         """Clear the record, for a new track."""
         self.scored, self.turn, self.odd_steps = 0.0, rungs.turn, 0
-        for rung in range(_RUNGS):
+        for rung in range(table.RUNGS):
             self.spread[rung] = 0.0
             for axis in range(rungs.axes):
                 self.misfit[axis][rung] = self._certainty[axis] = 0.0
@@ -74,13 +71,13 @@ class Ladder:
         """Start every rung at a detection, with no idea of the motion."""
         self.unit, self.age = unit, 1
         speed, acceleration = _UNKNOWN_VELOCITY / unit, _UNKNOWN_ACCELERATION / unit / unit
-        for rung in range(_RUNGS):
-            self.vv[rung] = speed * speed if rung < _REST else 0.0
+        for rung in range(table.RUNGS):
+            self.vv[rung] = speed * speed if rung < table.REST else 0.0
             for axis in range(rungs.axes):
                 self.velocity[axis][rung] = 0.0
         for rung in range(3):
             self.va[rung] = 0.0
-            self.aa[rung] = acceleration * acceleration if rung < _WANDERING else _WANDER
+            self.aa[rung] = acceleration * acceleration if rung < table.WANDERING else _WANDER
             for axis in range(rungs.axes):
                 self.third[axis][rung] = 0.0
         for axis in range(3):
@@ -89,7 +86,7 @@ class Ladder:
 
     def shift(self, value: list[float], level: float, rungs: Rungs) -> None:
         """Put the position at a detection, and keep the motion."""
-        for rung in range(_RUNGS):
+        for rung in range(table.RUNGS):
             self.xx[rung], self.xv[rung] = level, 0.0
             for axis in range(rungs.axes):
                 self.position[axis][rung] = value[axis]
@@ -99,28 +96,38 @@ class Ladder:
         """Become the states of `before` so much later, with their covariances F P Fᵀ + Q."""
         rate = 1 / before.unit
         steps = math.fabs(seconds) * rate
-        for rung in range(_WANDERING + 1, _RUNGS):
-            drive = rungs.drives[rung] * steps * rate * rate if rung < _REST else 0.0
+        for rung in range(table.WANDERING + 1, table.RUNGS):
+            drive = rungs.drives[rung] * steps * rate * rate if rung < table.REST else 0.0
             cross = before.xv[rung] + seconds * before.vv[rung]
             growth = before.xv[rung] + cross + drive * seconds * (1.0 / 3)
             self.xx[rung] = before.xx[rung] + seconds * growth
             self.xv[rung], self.vv[rung] = cross + drive * seconds / 2, before.vv[rung] + drive
-        self.xx[_REST] += rungs.drives[_REST] * steps
+        self.xx[table.REST] += rungs.drives[table.REST] * steps
         for axis in range(rungs.axes):
-            for rung in range(_WANDERING + 1, _RUNGS):
+            for rung in range(table.WANDERING + 1, table.RUNGS):
                 velocity = before.velocity[axis][rung]
                 self.position[axis][rung] = before.position[axis][rung] + seconds * velocity
                 self.velocity[axis][rung] = velocity
         move = rungs.move
-        move.set_for(_WANDERING, seconds, 0.0, before.unit)
-        self._carry(before, _WANDERING, move, rungs.axes)
-        self._add_wander(rungs.drives[_WANDERING] * steps * rate * rate, seconds, move.stay)
+        move.set_for(table.WANDERING, seconds, 0.0, before.unit)
+        self._carry(before, table.WANDERING, move, rungs.axes)
+        self._add_wander(rungs.drives[table.WANDERING] * steps * rate * rate, seconds, move.stay)
         move.set_for(0, seconds, before.turn, before.unit)
-        for rung in range(_WANDERING):
+        for rung in range(table.WANDERING):
             self._carry(before, rung, move, rungs.axes)
             self._add_jerk(
                 rung, rungs.drives[rung] * steps * (rate * rate) * (rate * rate), seconds
             )
+
+    def innovation(self, before: "Ladder", axis: int, detected: float, noise: float) -> float:
+        """After `predict`: that of the best rung, unless a spike has thrown that rung off.
+
+        Then the detection is far from it, and near the steady rung that allows for such errors.
+        """
+        best = detected - self.position[axis][before.best[axis]]
+        steady = detected - self.position[axis][table.WANDERING]
+        is_thrown = steady * steady < _FAR * noise < best * best and not before.inertia[axis]
+        return steady if is_thrown else best
 
     def widening(self, before: "Ladder", axis: int, level: float) -> float:
         """After `predict`: how many times its usual variance the best rung's innovation has."""
@@ -132,7 +139,11 @@ class Ladder:
 
     def tails(self, axis: int) -> float:
         """The factor by which errors that wander call for a wider gate, in variance."""
-        return 1 + _TAILS * self.weight[axis][_WANDERING]
+        stride = self.velocity[axis][table.REST - 1] * self.unit
+        is_moving = (
+            stride * stride > _LEAST_STRIDE * self.bound[axis]
+        )  # else, holding back costs nothing
+        return 1 + _TAILS * self.weight[axis][table.WANDERING] * is_moving
 
     def correct(
         self, before: "Ladder", value: list[float], level: float, step: float, rungs: Rungs
@@ -144,29 +155,29 @@ class Ladder:
         self.scored += is_scored
         if not rungs.turn:
             self._fit_turn(before, value, level, step, rungs)
-        for rung in range(_RUNGS):
-            spread = math.fabs(self.xx[rung]) + level
-            inverse = 1 / spread
-            x, v = self.xx[rung] * inverse, self.xv[rung] * inverse
-            a = self.xa[rung] * inverse if rung <= _WANDERING else 0.0
-            for axis in range(rungs.axes):
-                innovation = value[axis] - self.position[axis][rung]
-                self.position[axis][rung] += x * innovation
-                self.velocity[axis][rung] += v * innovation
-                if rung <= _WANDERING:
-                    self.third[axis][rung] += a * innovation
-                if is_scored or (
-                    rung == _REST and self.scored
-                ):  # rest needs no velocity, so it can fail at once
-                    self.misfit[axis][rung] += innovation * innovation * inverse
-            if rung <= _WANDERING:
-                self.va[rung] -= v * self.xa[rung]
-                self.aa[rung] = math.fabs(self.aa[rung] - a * self.xa[rung])
-                self.xa[rung] = a * level
-            self.vv[rung] = math.fabs(self.vv[rung] - v * self.xv[rung])
-            self.xx[rung], self.xv[rung] = x * level, v * level
-            if is_scored:
-                self.spread[rung] += math.log(spread)
+        for rung in range(table.WANDERING + 1):
+            self._correct_third(rung, value, level, rungs.axes)
+        # One simple loop after another, so that the compiler can take two rungs at a time.
+        inverse, counted = rungs.inverse, 1.0 if is_scored else 0.0
+        for rung in range(table.RUNGS):
+            inverse[rung] = 1 / (math.fabs(self.xx[rung]) + level)
+        for axis in range(rungs.axes):
+            detected = value[axis]
+            if self.scored and not is_scored:  # rest needs no velocity, so it can fail at once
+                innovation = detected - self.position[axis][table.REST]
+                self.misfit[axis][table.REST] += innovation * innovation * inverse[table.REST]
+            for rung in range(table.RUNGS):
+                innovation = detected - self.position[axis][rung]
+                surprise = innovation * inverse[rung]
+                self.position[axis][rung] += self.xx[rung] * surprise
+                self.velocity[axis][rung] += self.xv[rung] * surprise
+                self.misfit[axis][rung] += counted * innovation * surprise
+        for rung in range(table.RUNGS):
+            gain = self.xv[rung] * inverse[rung]
+            self.vv[rung] = math.fabs(self.vv[rung] - gain * self.xv[rung])
+            self.xx[rung], self.xv[rung] = self.xx[rung] * inverse[rung] * level, gain * level
+        for rung in range(table.RUNGS if is_scored else 0):
+            self.spread[rung] -= math.log(inverse[rung])
 
     def inherit(self, before: "Ladder", step: float, fading: float, rungs: Rungs) -> None:
         """Take over all that `predict` leaves out."""
@@ -174,14 +185,14 @@ class Ladder:
             fading *= _OUTDATED
         self.age, self.scored = before.age, fading * before.scored
         self.turn = rungs.turn or before.turn
-        for rung in range(_RUNGS):
+        for rung in range(table.RUNGS):
             self.spread[rung] = fading * before.spread[rung]
         for axis in range(rungs.axes):
             self._certainty[axis] = before._certainty[axis]
             self._x_by_turn[axis] = before._x_by_turn[axis]
             self._v_by_turn[axis] = before._v_by_turn[axis]
             self._a_by_turn[axis] = before._a_by_turn[axis]
-            for rung in range(_RUNGS):
+            for rung in range(table.RUNGS):
                 self.misfit[axis][rung] = fading * before.misfit[axis][rung]
 
     def heed(self, noise: NoiseBound) -> None:
@@ -197,32 +208,23 @@ class Ladder:
         """
         for axis in range(rungs.axes):
             if self.scored:
-                self._price(axis)
+                self._price(axis, rungs.wander_cost)
             else:  # until there is a record, the straight rungs that do smooth predict best
-                for rung in range(_RUNGS):
-                    is_likely = _WANDERING <= rung < _REST and rungs.drives[rung] < 10
+                for rung in range(table.RUNGS):
+                    is_likely = table.WANDERING <= rung < table.REST and rungs.drives[rung] < 10
                     self.weight[axis][rung] = 0.0 if is_likely else _NEGLIGIBLE
-        if _SHARE and self.scored:
-            for rung in range(_RUNGS):
-                total = 0.0
-                for axis in range(rungs.axes):
-                    total += self.weight[axis][rung]
-                for axis in range(rungs.axes):
-                    self.weight[axis][rung] += _SHARE * (
-                        total / rungs.axes - self.weight[axis][rung]
-                    )
         for axis in range(rungs.axes):
             best = 0
-            for rung in range(1, _RUNGS):
+            for rung in range(1, table.RUNGS):
                 if self.weight[axis][rung] < self.weight[axis][best]:
                     best = rung
             lowest, total = self.weight[axis][best], 0.0
-            for rung in range(_RUNGS):
+            for rung in range(table.RUNGS):
                 excess = self.weight[axis][rung] - lowest
                 self.weight[axis][rung] = math.exp(-excess) if excess < _NEGLIGIBLE else 0.0
                 total += self.weight[axis][rung]
             share = 1 / total if total else 0.0
-            for rung in range(_RUNGS):
+            for rung in range(table.RUNGS):
                 self.weight[axis][rung] *= share
             self.best[axis] = best
 
@@ -233,11 +235,11 @@ class Ladder:
         """
         move = rungs.move
         estimate.clear(0.0)
-        for rung in range(_RUNGS):
+        for rung in range(table.RUNGS):
             for axis in range(rungs.axes):
                 weight, velocity = self.weight[axis][rung], self.velocity[axis][rung]
                 curved = 0.0
-                if weight and rung < _WANDERING:
+                if weight and rung < table.WANDERING:
                     acceleration = self.third[axis][rung]
                     curved = seconds
                     if not self._is_curved(axis, rung):
@@ -255,26 +257,35 @@ class Ladder:
 
     def place(self, axis: int) -> float:
         """The mix of the rungs' positions."""
-        first = self.position[axis][_WANDERING + 1]
-        offset = -self.weight[axis][_WANDERING] * self.third[axis][_WANDERING]
-        for rung in range(_RUNGS):
+        first = self.position[axis][table.WANDERING + 1]
+        offset = -self.weight[axis][table.WANDERING] * self.third[axis][table.WANDERING]
+        for rung in range(table.RUNGS):
             offset += self.weight[axis][rung] * (self.position[axis][rung] - first)
         return first + offset
 
-    def _price(self, axis: int) -> None:
+    def _correct_third(self, rung: int, value: list[float], level: float, axes: int) -> None:
+        gain = self.xa[rung] / (math.fabs(self.xx[rung]) + level)
+        for axis in range(axes):
+            self.third[axis][rung] += gain * (value[axis] - self.position[axis][rung])
+        self.va[rung] -= gain * self.xv[rung]
+        self.aa[rung] = math.fabs(self.aa[rung] - gain * self.xa[rung])
+        self.xa[rung] = gain * level
+
+    def _price(self, axis: int, wander_cost: float) -> None:
         """Leave each rung's cost, minus the log of its likelihood, in place of its weight."""
-        least = _ROUNDING * self.position[axis][_WANDERING + 1]
+        least = _ROUNDING * self.position[axis][table.WANDERING + 1]
         least = least * least + 1e-200
         share, bound = 1 / self.scored, self.bound[axis]
-        for rung in range(_RUNGS):
+        for rung in range(table.RUNGS):
             variance = self.misfit[axis][rung] * share + least
+            most = _BOUND_SLACK * (self.tailed[axis] if rung == table.WANDERING else bound) + least
+            excess = variance / most if variance > most and bound >= 0 else 1.0
             cost = _TEMPER * (self.spread[rung] + self.scored * math.log(variance))
-            most = _BOUND_SLACK * (self.tailed[axis] if rung == _WANDERING else bound) + least
-            if variance > most and bound >= 0:
-                cost += self.scored * (variance / most - 1 - math.log(variance / most))
-            self.weight[axis][rung] = cost + (_THIRD_STATE_COST if rung <= _WANDERING else 0.0)
-        self.weight[axis][_WANDERING] += _INERTIA_COST * self.scored * self.inertia[axis]
-        self.weight[axis][_REST] += _REST_COST
+            if excess > 1:
+                cost += self.scored * (excess - 1 - math.log(excess))
+            self.weight[axis][rung] = cost + (_THIRD_STATE_COST if rung <= table.WANDERING else 0.0)
+        wander_cost += _INERTIA_COST * self.inertia[axis]
+        self.weight[axis][table.WANDERING] += self.scored * wander_cost
 
     def _is_curved(self, axis: int, rung: int) -> bool:
         acceleration, velocity = self.third[axis][rung], self.velocity[axis][rung]
@@ -319,11 +330,11 @@ class Ladder:
 
     def _add_wander(self, drive: float, seconds: float, stay: float) -> None:
         wander = _WANDER * (1 - stay * stay)
-        self.xx[_WANDERING] += drive * seconds * seconds * (1.0 / 3) + wander
-        self.xv[_WANDERING] += drive * seconds / 2
-        self.vv[_WANDERING] += drive
-        self.xa[_WANDERING] += wander
-        self.aa[_WANDERING] += wander
+        self.xx[table.WANDERING] += drive * seconds * seconds * (1.0 / 3) + wander
+        self.xv[table.WANDERING] += drive * seconds / 2
+        self.vv[table.WANDERING] += drive
+        self.xa[table.WANDERING] += wander
+        self.aa[table.WANDERING] += wander
 
     def _add_jerk(self, rung: int, drive: float, seconds: float) -> None:
         square = seconds * seconds
@@ -363,5 +374,5 @@ def _zeros(count: int) -> list[float]:
     return [0.0] * count
 
 
-def _by_axis(count: int) -> list[list[float]]:
-    return [_zeros(count), _zeros(count), _zeros(count)]
+def _by_axis() -> list[list[float]]:
+    return [_zeros(table.RUNGS), _zeros(table.RUNGS), _zeros(table.RUNGS)]

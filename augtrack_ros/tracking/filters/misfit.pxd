@@ -1,6 +1,7 @@
 cimport cython
 from libc cimport math
 
+from augtrack_ros.tracking.filters cimport rung_numbers as table
 from augtrack_ros.tracking.filters.channel cimport Channel
 from augtrack_ros.tracking.filters.channels cimport Channels
 from augtrack_ros.tracking.filters.history cimport History
@@ -9,7 +10,7 @@ from augtrack_ros.tracking.filters.reader cimport Reader
 from augtrack_ros.tracking.track cimport Track
 
 cdef int _HOLD
-cdef Py_ssize_t _WANDERING, _REST, _LEAST_LOOKS
+cdef Py_ssize_t _LEAST_LOOKS
 cdef double _MEMORY
 
 @cython.final

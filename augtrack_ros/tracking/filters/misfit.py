@@ -2,7 +2,8 @@
 
 import math
 
-from augtrack_ros.tracking.filters import rungs, verdicts
+from augtrack_ros.tracking.filters import rungs as table
+from augtrack_ros.tracking.filters import verdicts
 from augtrack_ros.tracking.filters.channel import Channel
 from augtrack_ros.tracking.filters.history import History
 from augtrack_ros.tracking.filters.ladder import Ladder
@@ -10,8 +11,7 @@ from augtrack_ros.tracking.filters.reader import Reader
 from augtrack_ros.tracking.track import Track
 
 _HOLD = verdicts.HOLD
-_WANDERING, _REST = rungs.WANDERING, len(rungs.DESIGNS) - 1
-_MEMORY = 8.0  # looks
+_MEMORY = 5.0  # looks
 _LEAST_LOOKS = 4
 
 
@@ -84,12 +84,12 @@ def _roughness(history: History) -> float:
 def _nearest(ladder: Ladder, channel: Channel) -> int:
     """A design must serve all axes, and can have no fitted turn, nor rest for good."""
     best, lowest, scheme = 0, 1e300, channel.scheme
-    for rung in range(_REST):
+    for rung in range(table.REST):
         misfit = 1e-300
         for axis in range(scheme.axes):
             misfit += ladder.misfit[axis][rung]
         cost = ladder.scored * math.log(misfit) + ladder.spread[rung]
-        if rung < _WANDERING and not scheme.rungs.turn:
+        if rung < table.WANDERING and not scheme.rungs.turn:
             bandwidth = math.pow(scheme.rungs.drives[rung], 1.0 / 3)
             cost = 1e300 if ladder.turn * ladder.unit * ladder.unit > bandwidth / 4 else cost
         if cost < lowest:

@@ -1,8 +1,9 @@
+# distutils: extra_compile_args = -O3
 cimport cython
 from libc cimport math
 
 cdef Py_ssize_t _SHORT, _LONG
-cdef double _MEMORY, _LARGEST_RISE, _LONGEST_TAIL, _MOST_INERTIA, _INERTIA_FADING, _TICK, _LEAK, _QUICK, _YQUICK
+cdef double _MEMORY, _LARGEST_RISE, _LONGEST_TAIL, _MOST_INERTIA, _INERTIA_FADING, _TICK, _LEAK, _QUICK
 
 @cython.final
 cdef class NoiseBound:
@@ -19,6 +20,7 @@ cdef class NoiseBound:
     cdef inline void _difference(self, Py_ssize_t first, Py_ssize_t stop)
     @cython.locals(sample=double)
     cdef inline void _average(self, Py_ssize_t which, Py_ssize_t points)
+    @cython.locals(leaks=bint, most=double)
     cdef inline void _heed_quick_motion(self)
     cdef inline void _follow_inertia(self)
 

@@ -9,13 +9,12 @@ import math
 _SHORT = 5  # detections in the difference that is known soonest
 _LONG = 9  # and in the one that quick motion leaks into least
 _MEMORY = 40.0  # detections
-_LARGEST_RISE = 5.0  # a sample counts as at most this many bounds
+_LARGEST_RISE = 4.5  # a sample counts as at most this many bounds
 _LONGEST_TAIL = 300.0  # the same, for the bound with tails
 _MOST_INERTIA = 1.5  # of errors: they jump, and targets cannot. It is midway from jumps to kinks.
 _INERTIA_FADING = 0.995  # slow, as one burst of errors says little
-_LEAK = 8.0  # the short difference's power over the long's, from which it is mostly motion
+_LEAK = 3.0  # the short difference's power over the long's, from which it is mostly motion
 _QUICK = 100.0  # the inertia of a wave that takes ten frames
-_YQUICK = 100.0
 _TICK = 1e-10  # seconds between two detections of one instant, which keeps their difference finite
 
 
@@ -63,6 +62,8 @@ class NoiseBound:
         for axis in range(self.axes):
             self.bound[axis] = min(self._powers[0][axis], self._powers[longest][axis])
             self.tailed[axis] = min(self._tails[0][axis], self._tails[longest][axis])
+            if not longest:  # so few detections cannot tell a tail from a corner
+                self.tailed[axis] = self.bound[axis]
             if not longest and self.inertia[axis] > 0:  # the short difference may be all motion
                 self.bound[axis] = -1.0
         self._heed_quick_motion()
@@ -85,12 +86,14 @@ class NoiseBound:
 
     def _heed_quick_motion(self) -> None:
         """Motion that turns about within a few frames on one axis may pass for noise on another."""
+        most = 1e300
         for quick in range(self.axes):
             leaks = self.seen < _LONG or self._powers[0][quick] > _LEAK * self._powers[1][quick]
-            if leaks and 0 < self.inertia[quick] < (_QUICK if self.seen >= _LONG else _YQUICK):
-                for axis in range(self.axes):
-                    self.bound[axis] = min(self.bound[axis], self.bound[quick])
-                    self.tailed[axis] = min(self.tailed[axis], self.tailed[quick])
+            if leaks and 0 < self.inertia[quick] < _QUICK:
+                most = min(most, self.bound[quick])
+        for axis in range(self.axes):
+            if self.bound[axis] > most:
+                self.bound[axis], self.inertia[axis] = most, max(self.inertia[axis], 1.0)
 
     def _difference(self, first: int, stop: int) -> None:
         """Square the divided difference of some detections, over its gain for noise."""

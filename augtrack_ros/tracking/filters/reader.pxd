@@ -1,6 +1,8 @@
+# distutils: extra_compile_args = -O2
 cimport cython
 from libc cimport math
 
+from augtrack_ros.tracking.filters cimport rung_numbers as table
 from augtrack_ros.tracking.filters.channel cimport Channel
 from augtrack_ros.tracking.filters.estimate cimport Estimate
 from augtrack_ros.tracking.filters.fixed cimport FixedFilter
@@ -8,8 +10,8 @@ from augtrack_ros.tracking.filters.ladder cimport Ladder
 from augtrack_ros.tracking.filters.sighting cimport Sighting
 
 cdef int _HOLD, _JUMP
-cdef Py_ssize_t _MEMORY, _WANDERING
-cdef double _WANDER, _LEASH, _WATCHED, _UNKNOWN_VARIANCE
+cdef Py_ssize_t _MEMORY
+cdef double _WANDER, _LEASH, _SOUND, _SURE_STEPS, _UNKNOWN_VARIANCE
 
 @cython.final
 cdef class Reader:
@@ -30,7 +32,12 @@ cdef class Reader:
     cdef inline void _locate(self, Channel channel)
     @cython.locals(back=Py_ssize_t)
     cdef inline void _smooth(self, Channel channel, Ladder then, Ladder newest)
+    @cython.locals(noise=cython.p_double, share=double)
     cdef void _predict(self, Channel channel, Ladder ladder, double seconds)
+    @cython.locals(back=Py_ssize_t)
+    cdef double _steadiness(self, Channel channel, Ladder ladder)
     @cython.locals(each=FixedFilter)
     cdef inline _read_fixed(self, Channel channel)
     cdef void tie(self, Channel channel, Sighting own, Ladder newest)
+
+cdef double _speed(Ladder ladder, Sighting sighting)

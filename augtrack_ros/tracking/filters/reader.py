@@ -2,7 +2,8 @@
 
 import math
 
-from augtrack_ros.tracking.filters import gate, rungs, verdicts
+from augtrack_ros.tracking.filters import gate, verdicts
+from augtrack_ros.tracking.filters import rungs as table
 from augtrack_ros.tracking.filters.channel import Channel
 from augtrack_ros.tracking.filters.estimate import Estimate
 from augtrack_ros.tracking.filters.ladder import Ladder
@@ -10,9 +11,10 @@ from augtrack_ros.tracking.filters.sighting import Sighting
 
 _HOLD, _JUMP = verdicts.HOLD, verdicts.JUMP
 _MEMORY = gate.NOISE_MEMORY
-_WANDERING, _WANDER = rungs.WANDERING, rungs.WANDER
-_LEASH = 3.5  # its length, in deviations of the detections
-_WATCHED = 0.5
+_WANDER = table.WANDER
+_LEASH = 4.5  # its length, in deviations of the detections
+_SURE_STEPS = 2.0  # ahead, for which any speed is believed
+_SOUND = 0.9  # a prediction that is trusted less is more doubtful than its rungs say
 UNKNOWN_VARIANCE = 1e6  # reported until a track has shown its noise
 _UNKNOWN_VARIANCE = UNKNOWN_VARIANCE
 
@@ -110,17 +112,33 @@ class Reader:
         forecast, estimate = self._forecast, self.estimate
         ladder.forecast(seconds, channel.scheme.rungs, forecast)
         assert channel.trust is not None
-        share = channel.trust.share(seconds, ladder, self.last.noise, forecast.value)
-        if ladder.scored:  # a course that began a few detections ago has shown little of itself
-            watched = _WATCHED * ladder.age * ladder.age * ladder.unit
-            share = min(share, watched / seconds)
+        share, noise = 1.0, self.last.noise
+        if ladder.scored:
+            share = channel.trust.share(
+                seconds, ladder.unit, noise, forecast.value, estimate.variance
+            )
+        if ladder.scored and seconds > _SURE_STEPS * ladder.unit:
+            share = min(
+                share, max(self._steadiness(channel, ladder), _SURE_STEPS * ladder.unit / seconds)
+            )
         for axis in range(channel.scheme.axes):
             if channel.scheme.pulls[axis]:
                 self.move[axis] = share * forecast.value[axis]
                 estimate.value[axis] = ladder.place(axis) + self.move[axis]
+                doubted = max(_SOUND - share, 0.0) * forecast.value[axis]
+                estimate.variance[axis] += doubted * doubted
                 # A move that falls short on average has slowed by about twice as much at its end.
                 estimate.rate[axis] = share * share * forecast.rate[axis]
                 estimate.acceleration[axis] = share * share * forecast.acceleration[axis]
+
+    def _steadiness(self, channel: Channel, ladder: Ladder) -> float:
+        """Below 1 if the speed has just more than doubled, as a wild detection makes it do."""
+        speed = least = _speed(ladder, self.last)
+        for back in range(self._last_back + 1, min(self._last_back + 3, channel.history.count)):
+            earlier = channel.history.at(back).ladder
+            assert earlier is not None
+            least = min(least, _speed(earlier, self.last))
+        return 2 * math.sqrt(least / speed) if speed else 1.0
 
     def _read_fixed(self, channel: Channel) -> None:
         scheme, last, state = channel.scheme, self.last, self.last.fixed
@@ -148,7 +166,18 @@ class Reader:
             for axis in range(channel.scheme.axes):
                 bound, offset = max(newest.bound[axis], 0.0), estimate.value[axis] - own.clean[axis]
                 if bound:
-                    bound += _WANDER * newest.weight[axis][_WANDERING] * newest.tailed[axis]
+                    bound += _WANDER * newest.weight[axis][table.WANDERING] * newest.tailed[axis]
                 bound *= _LEASH * _LEASH * own.level
                 if offset * offset > bound and channel.scheme.pulls[axis]:
                     estimate.value[axis] = own.clean[axis] + math.copysign(math.sqrt(bound), offset)
+
+
+def _speed(ladder: Ladder, sighting: Sighting) -> float:
+    """Squared, with each axis in units of its noise."""
+    total = 0.0
+    for axis in range(3):
+        velocity = 0.0
+        for rung in range(table.REST):
+            velocity += ladder.weight[axis][rung] * ladder.velocity[axis][rung]
+        total += velocity * velocity / (sighting.noise[axis] + 1e-100)
+    return total

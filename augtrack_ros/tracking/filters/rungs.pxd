@@ -2,7 +2,7 @@ cimport cython
 from libc cimport math
 
 cdef Py_ssize_t _WANDERING
-cdef double _WANDER_DECAY
+cdef double _WANDER_DECAY, _LONGEST_SERIES
 
 @cython.final
 cdef class Move:
@@ -14,6 +14,6 @@ cdef class Move:
 @cython.final
 cdef class Rungs:
     cdef public Py_ssize_t axes
-    cdef public double period, turn
+    cdef public double period, turn, wander_cost
     cdef Move move
-    cdef double[12] drives
+    cdef double[10] drives, inverse

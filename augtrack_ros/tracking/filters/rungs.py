@@ -13,11 +13,13 @@ DESIGNS = [
     (2, 0.001), (2, 0.3), (2, 0.55), (2, 0.75), (2, 0.89), (2, 0.96),
     (1, 0.98),
 ]  # fmt: skip
-WANDERING = 2
+RUNGS, WANDERING, REST = len(DESIGNS), 2, len(DESIGNS) - 1
 WANDER = 4.0  # the variance of the error that wanders, over that of the white noise
 
 _WANDERING = WANDERING
 _WANDER_DECAY = 0.7  # minus the log of what a step leaves of that error: half
+_TREMOR = 0.2  # its cost for each innovation of an orientation, which more often really trembles
+_LONGEST_SERIES = 0.2  # squared radians, up to which a few terms are within 1e-8 of a sine
 
 
 class Move:
@@ -39,7 +41,7 @@ class Move:
     def _set_curve(self, seconds: float, turn: float) -> None:
         square = turn * seconds * seconds  # of the angle
         self.bend = seconds * seconds / 2
-        if square > 1e-2:
+        if square > _LONGEST_SERIES:
             angle = math.sqrt(square)
             self.ahead, self.bend = math.sin(angle) / angle * seconds, (1 - math.cos(angle)) / turn
         elif square:
@@ -52,19 +54,20 @@ class Move:
 class Rungs:
     """What all the ladders of one scheme share. A `turn_rate` of 0 is fitted to each track."""
 
-    def __init__(self, axes: int, period: float, turn_rate: float) -> None:
+    def __init__(self, axes: int, period: float, turn_rate: float, is_turn: bool) -> None:
+        self.wander_cost = _TREMOR if is_turn else 0.0
         self.axes, self.period, self.turn = axes, period, turn_rate * turn_rate
-        self.move = Move()
+        self.move, self.inverse = Move(), [0.0 for _ in DESIGNS]  # room to work in
         # The process noise that a usual step adds to each rung's highest state.
         drives = [_drive(order, pole) for order, pole in DESIGNS]
         # Slow motion meets all of the wander as noise.
         drives[_WANDERING] *= 1 + WANDER / math.tanh(_WANDER_DECAY / 2)
-        self.drives = drives + [0.0] * (12 - len(drives))
+        self.drives = drives
 
     def pin(self, axis: int, order: int, pole: float) -> int:
         """Give a rung the bandwidth of a design, for one axis, and return which that is."""
         order = min(order, 3)
-        rung = (len(DESIGNS) - 1, _WANDERING + 1 + axis, axis // 2)[order - 1]
+        rung = (REST, _WANDERING + 1 + axis, axis // 2)[order - 1]
         self.drives[rung] = _drive(order, max(pole, DESIGNS[_WANDERING + 1][1]))
         return rung
 

@@ -9,7 +9,7 @@ from augtrack_ros.tracking.filters.rungs cimport Rungs
 cdef class Scheme:
     cdef readonly Py_ssize_t axes, readers, motion_order
     cdef readonly double gate_width
-    cdef readonly bint adapts, has_jitter
+    cdef readonly bint adapts, has_jitter, is_turn
     cdef readonly bint[3] pulls
     cdef readonly list fixed
     cdef readonly Rungs rungs
@@ -25,4 +25,4 @@ cdef class Moment:
     cdef public long long stamp, newest, needed_from
     cdef public double skew, period
     cdef public Py_ssize_t sensor, outliers, restarts
-    cdef public bint is_sure, is_uneven, is_burst
+    cdef public bint is_sure, is_untried, is_uneven, is_burst

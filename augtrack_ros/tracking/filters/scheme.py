@@ -20,8 +20,11 @@ class Scheme:
     tones for the ladder to leave out.
     """
 
-    def __init__(self, recipes: Sequence[Recipe], period: float, gate_width: float) -> None:
+    def __init__(
+        self, recipes: Sequence[Recipe], period: float, gate_width: float, is_turn: bool
+    ) -> None:
         self.axes, self.gate_width = len(recipes), gate_width
+        self.is_turn = is_turn  # it is for orientations, which seldom really jump
         self.pulls = [recipe.adapts for recipe in recipes] + [False] * (3 - self.axes)
         self.adapts = any(recipe.adapts for recipe in recipes)
         self.fixed: list[FixedFilter] = []
@@ -36,7 +39,8 @@ class Scheme:
                 self.readers += 1
                 self.motion_order = max(self.motion_order, recipe.recovery.model.motion_order)
         turn_rates = {recipe.turn_rate for recipe in recipes if recipe.adapts} - {0.0}
-        self.rungs = Rungs(self.axes, period, turn_rates.pop() if len(turn_rates) == 1 else 0.0)
+        turn_rate = turn_rates.pop() if len(turn_rates) == 1 else 0.0
+        self.rungs = Rungs(self.axes, period, turn_rate, is_turn)
         # Schemes of one shape keep the same states, so a track passes between them as it is.
         designs = [(each.axes, each.recovery.model, each.recovery.pole) for each in self.fixed]
         self.shape = [recipe.adapts for recipe in recipes], designs
@@ -55,6 +59,7 @@ class Moment:
         self.needed_from = 0  # the stamp of the oldest instant that is yet to be read
         self.skew = 0.0
         self.sensor, self.period = 0, 0.0
+        self.is_untried = False  # its sensor's level is a cautious guess
         self.is_sure = True  # no later frame can show its stamp to be wrong
         self.is_uneven = self.is_burst = False  # as `Timeline` has them
         self.outliers = self.restarts = 0

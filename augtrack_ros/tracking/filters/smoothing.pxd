@@ -13,6 +13,7 @@ from augtrack_ros.tracking.timing.timeline cimport Timeline
 from augtrack_ros.tracking.track cimport Track
 
 cdef double _LARGEST, _UNIT_TOLERANCE
+cdef Py_ssize_t _CROWD
 
 @cython.final
 cdef class Quantity:
@@ -20,6 +21,7 @@ cdef class Quantity:
     cdef readonly list schemes
     cdef public Sensors sensors
     cdef Sensor sensor
+    cdef bint _is_turn
 
     cdef inline bint add(
         self, Channel channel, double* value, double level, Py_ssize_t design, Moment moment
@@ -36,9 +38,10 @@ cdef class Smoothing:
     cdef readonly bint all_adapt
 
     cdef Channels channels_of(self, Track track)
-    @cython.locals(detection=Detection, quantity=Quantity, seen=list)
+    @cython.locals(detection=Detection, track=Track, is_crowd=bint, quantity=Quantity, seen=list)
     cpdef list absorb(
-        self, Detections detections, long long stamp, Timeline timeline, long long needed_from
+        self, Detections detections, list tracks, long long stamp, Timeline timeline,
+        long long needed_from,
     )
     cpdef expect(self, Detections detections)
     cdef Channels take(self, Track track, Detection detection, Detections detections)
@@ -46,9 +49,8 @@ cdef class Smoothing:
     cdef _configure_shared(self, Quantity quantity)
     @cython.locals(channels=Channels, scheme=Scheme)
     cdef inline bint _take_position(self, Track track, Detection detection, bint is_stated) except -1
-    @cython.locals(then=Moment)
-    cdef inline bint _is_repeat(self, Channels channels, Detection detection, Scheme scheme) except -1
-    @cython.locals(channels=Channels, given=cython.p_double, newest=Sighting)
+    cdef inline bint _is_repeat(self, Channels channels, Detection detection) except -1
+    @cython.locals(channels=Channels, given=cython.p_double, newest=Sighting, is_box=bint)
     cdef _take_orientation(self, Track track, Detection detection, Py_ssize_t sides, bint is_fresh)
     @cython.locals(channels=Channels, good=Py_ssize_t, absent=Py_ssize_t)
     cdef _take_size(self, Track track, Detection detection)

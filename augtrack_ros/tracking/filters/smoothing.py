@@ -18,20 +18,26 @@ from augtrack_ros.tracking.timing.timeline import Timeline
 from augtrack_ros.tracking.track import Track
 
 _LARGEST = MAX_COORDINATE
+_CROWD = 32  # detections
 _UNIT_TOLERANCE = 1e-2  # of a quaternion's length
 
 
 class Quantity:
     """Position, orientation or size: a scheme for each design, and each sensor's noise."""
 
-    def __init__(self) -> None:
+    def __init__(self, is_turn: bool) -> None:
+        self._is_turn = is_turn
         self.axes = 0  # until a frame has had it
         self.schemes: list[Scheme] = []
         self.sensors = Sensors()
         self.sensor = self.sensors.numbered(0)  # of the frame in hand
 
     def configure(self, recipes: Sequence[tuple[Recipe, ...]], period: float, gate: float) -> None:
-        made = {own: Scheme(own[: self.axes], period, gate) for own in set(recipes) if self.axes}
+        made = {
+            own: Scheme(own[: self.axes], period, gate, self._is_turn)
+            for own in set(recipes)
+            if self.axes
+        }
         self.schemes = [made[own] for own in recipes if self.axes]
 
     def add(
@@ -39,6 +45,7 @@ class Quantity:
     ) -> bool:
         if channel.added.sensor != moment.sensor and channel.history.count:
             self.sensors.meet(channel.added.sensor, moment.sensor)
+        moment.is_untried = not self.sensor.bounds and self.sensor.level > 1
         if not channel.add(value, level * self.sensor.level, self.schemes[design], moment):
             return False
         if moment.is_sure:
@@ -50,7 +57,11 @@ class Smoothing:
     """`motion_order` is the most states of motion that any position has."""
 
     def __init__(self, axes: int, plan: Plan, gate_width: float, faults: Faults) -> None:
-        self.position, self.orientation, self.size = Quantity(), Quantity(), Quantity()
+        self.position, self.orientation, self.size = (
+            Quantity(False),
+            Quantity(True),
+            Quantity(False),
+        )
         self.position.axes = axes
         self.moment, self._faults = Moment(), faults
         self.configure(plan, gate_width)
@@ -76,7 +87,12 @@ class Smoothing:
                 track.channels.retract(stamp)
 
     def absorb(
-        self, detections: Detections, stamp: int, timeline: Timeline, needed_from: int
+        self,
+        detections: Detections,
+        tracks: list[Track],
+        stamp: int,
+        timeline: Timeline,
+        needed_from: int,
     ) -> list[Channels | None]:
         """Returns the channels that each row went to."""
         moment = self.moment
@@ -88,10 +104,20 @@ class Smoothing:
         if not detections.count:
             return seen
         self.expect(detections)
+        # A crowd is taken in the order in which it lies in memory, which is twice as quick.
+        is_crowd = detections.count > _CROWD and len(tracks) < 4 * detections.count
         for row in range(detections.count):
             detection = detections.items[row]
-            if detection.track is not None:
-                seen[row] = self.take(detection.track, detection, detections)
+            track = detection.track
+            if track is not None and is_crowd:
+                track.row = row
+            elif track is not None:
+                seen[row] = self.take(track, detection, detections)
+        for index in range(len(tracks) if is_crowd else 0):
+            track = tracks[index]
+            detection = detections.items[min(track.row, detections.count - 1)]
+            if detection.track is track:
+                seen[detection.row] = self.take(track, detection, detections)
         for quantity in self.position, self.orientation, self.size:
             if quantity.axes and moment.is_sure:
                 quantity.sensors.measure(moment)
@@ -132,7 +158,7 @@ class Smoothing:
         channels, moment, level = track.channels, self.moment, 1.0
         scheme = self.position.schemes[track.design]
         if not scheme.readers:  # a design that the user gives takes every detection alike
-            if self._is_repeat(channels, detection, scheme):
+            if self._is_repeat(channels, detection):
                 return False
             if is_stated:
                 channels.stated = channels.stated or StatedNoise()
@@ -151,7 +177,7 @@ class Smoothing:
             channels.stated.learn(channel.added.innovation)
         return True
 
-    def _is_repeat(self, channels: Channels, detection: Detection, scheme: Scheme) -> bool:
+    def _is_repeat(self, channels: Channels, detection: Detection) -> bool:
         repeats, moment = channels.repeats, self.moment
         if channels.position.added.sensor != moment.sensor:  # another's fixes fill its holds
             channels.repeats = None
@@ -166,12 +192,9 @@ class Smoothing:
         is_stale = repeats.is_stale(detection.position, moment.stamp)
         if repeats.is_holding and not was_holding:
             # The repeats so far have passed for a target at rest, seen with no noise.
-            then = Moment()
-            then.stamp = then.newest = then.needed_from = repeats.old_stamp
-            then.sensor, then.period = moment.sensor, moment.period
-            channels.position, channels.orientation = Channel(scheme), None
-            channels.position.add(repeats.old_value, 1.0, scheme, then)
-            channels.position.filter(then)
+            channels.position.start_again()
+            if channels.orientation is not None:
+                channels.orientation.start_again()
         return is_stale
 
     def _take_orientation(

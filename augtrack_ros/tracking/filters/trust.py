@@ -13,10 +13,10 @@ from augtrack_ros.tracking.filters.rungs import Rungs
 _HORIZONS = 8
 _SHORTEST = 3.0  # steps; each further horizon is twice the last
 _FADING = 0.95  # at each prediction that is settled
-_BENEFIT = 1.0
+_CAUTION = 3.0  # with no record, trust halves where the variance is the squared move over this
+_NOISE_SHORTFALL = 0.08  # of a move: so much says nothing of longer horizons
+_RIPE = 16.0  # detections of a course, and a quarter of the horizon, until its predictions count
 _OVERDUE = 1.5  # times its horizon, after which a prediction says nothing of it
-_PRIOR = 1.0  # predictions that the shorter horizon's trust counts as
-_DECLINE = 2.0  # the power of that trust which is expected at twice the horizon
 
 
 class Trust:
@@ -25,6 +25,7 @@ class Trust:
     def __init__(self) -> None:
         self._now = self._next = 0.0  # seconds on the track's clock, and when one is next due
         self._due, self._span = _zeros(), _zeros()  # a span of 0 is no prediction
+        self._weights = _zeros()
         self._origins = [[0.0, 0.0, 0.0] for _ in range(8)]
         self._moves = [[0.0, 0.0, 0.0] for _ in range(8)]
         # Fading sums by axis: of the predicted move times the one that was made, and of its square.
@@ -46,28 +47,44 @@ class Trust:
                 self._settle(horizon, value, rungs.axes)
                 ladder.forecast(span, rungs, room)
                 self._due[horizon], self._span[horizon] = self._now + span, span
+                # What a course predicts in its first few detections says little of the later ones.
+                ripeness = min(ladder.age / (_RIPE + span / ladder.unit / 4), 1.0)
+                self._weights[horizon] = ripeness * ripeness * ripeness
                 for axis in range(rungs.axes):
                     self._origins[horizon][axis] = ladder.place(axis)
                     self._moves[horizon][axis] = room.value[axis]
             self._next = min(self._next, self._due[horizon] - ladder.unit / 2)
             span *= 2
 
-    def share(self, seconds: float, ladder: Ladder, noise: list[float], move: list[float]) -> float:
-        """The share to believe of a `move` that is predicted for `seconds` ahead."""
-        trust = best_case = 1.0
-        span, before = _SHORTEST * ladder.unit, 0.0
+    def share(
+        self,
+        seconds: float,
+        unit: float,
+        noise: list[float],
+        move: list[float],
+        variance: list[float],
+    ) -> float:
+        """The share to believe of a `move` that is predicted for `seconds` ahead.
+
+        Where the record is thin, that goes by the shorter horizons, and by the ladder's own doubt.
+        """
+        expected = doubt = 1e-200
+        for axis in range(3):
+            expected += move[axis] * move[axis] / (noise[axis] + 1e-100)
+            doubt += variance[axis] / (noise[axis] + 1e-100)
+        trust, span, before = 1.0, _SHORTEST * unit, 0.0
         for horizon in range(_HORIZONS):
-            product = square = expected = 0.0
+            product = square = 0.0
             for axis in range(3):
-                precision = 1 / (noise[axis] + 1e-100)
-                product += precision * self._products[horizon][axis]
-                square += precision * self._squares[horizon][axis]
-                expected += precision * move[axis] * move[axis]
-            prior = _PRIOR * expected * (span / seconds) * (span / seconds) + 1e-200
-            shorter, trust = trust, max(math.pow(best_case, _DECLINE), trust / 2)
-            trust = min(max((product + prior * trust) / (square + prior), 0.0), 1.0)
-            # A shortfall that the noise can explain says nothing of longer horizons.
-            best_case = min(trust * (1 + _BENEFIT / math.sqrt(square + prior)), 1.0)
+                product += self._products[horizon][axis] / (noise[axis] + 1e-100)
+                square += self._squares[horizon][axis] / (noise[axis] + 1e-100)
+            longer, shorter = span / seconds, trust
+            carried = min(trust * (1 + _NOISE_SHORTFALL), 1.0)
+            guess = min(
+                max(carried * carried, trust / 2), 1 / (1 + _CAUTION * longer * doubt / expected)
+            )
+            weight = expected * longer * longer  # as of one prediction
+            trust = min(max((product + weight * guess) / (square + weight), 0.0), 1.0)
             if seconds <= span:
                 return shorter + (trust - shorter) * (seconds - before) / (span - before)
             before, span = span, 2 * span
@@ -78,11 +95,12 @@ class Trust:
         stretch = 1 + (self._now - self._due[horizon]) / span if span else 0.0
         if not 1 / _OVERDUE < stretch < _OVERDUE:
             return
+        products, squares = self._products[horizon], self._squares[horizon]
         for axis in range(axes):
             move = stretch * self._moves[horizon][axis]
             made = value[axis] - self._origins[horizon][axis]
-            self._products[horizon][axis] = _FADING * self._products[horizon][axis] + move * made
-            self._squares[horizon][axis] = _FADING * self._squares[horizon][axis] + move * move
+            products[axis] = _FADING * products[axis] + self._weights[horizon] * move * made
+            squares[axis] = _FADING * squares[axis] + self._weights[horizon] * move * move
 
 
 def _zeros() -> list[float]:

@@ -32,7 +32,7 @@ class Unwrapper:
         self.value = [0.0, 0.0, 0.0]
         self._base = Sighting()  # a copy of the last that the gate took
         self._spin, self._watched = [0.0, 0.0, 0.0], 0.0  # fading sums of rotation and of seconds
-        self._was_held = False  # since the base: so the change from it may hold a jump
+        self._was_held = False  # a run of outliers since the base may have ended in a jump
         self._sides = [0.0, 0.0, 0.0]  # of the last box
         self._turns = 0  # detections in a row that were turned back
 
@@ -43,7 +43,7 @@ class Unwrapper:
             base.stamp = stamp
             _set_anchor(base, given, 1.0)
         elif newest.verdict == _HOLD:
-            self._was_held = True
+            self._was_held = newest.run > 1
         elif newest.stamp != base.stamp:
             self._move_base(newest)
         spans = 1e-9 * (stamp - base.stamp) / self._watched if self._watched > 0 else 0.0

@@ -36,6 +36,8 @@ def path_at(stamps: np.ndarray, knots: np.ndarray, wanted: np.ndarray) -> Path:
     before = (np.searchsorted(stamps, wanted, "right") - 1).clip(0)
     *states, _ = np.moveaxis(knots[before, :18].reshape(-1, 3, 6), 2, 0)
     path = Path(*states) if knots.shape[1] == 18 else Path(knots[before, 18:], *states[1:])
+    if knots.shape[1] == 18:  # past the last knot, there are only outliers and repeats
+        path.values[:] += path.rates * ((wanted - stamps[-1]).clip(0) / NANOSECONDS)[:, None]
     (rows,) = np.nonzero((wanted > stamps[before]) & (before + 1 < len(stamps)))
     if len(rows):
         first = before[rows]

@@ -1,6 +1,7 @@
 cimport cython
 
 from augtrack_ros.tracking.detection cimport Detections
+from augtrack_ros.tracking.filters cimport rung_numbers as table
 from augtrack_ros.tracking.filters.channel cimport Channel
 from augtrack_ros.tracking.filters.ladder cimport Ladder
 from augtrack_ros.tracking.filters.reader cimport Reader
@@ -11,8 +12,8 @@ from augtrack_ros.tracking.filters.unwrapping cimport Unwrapper
 from augtrack_ros.tracking.track cimport Track
 
 cdef int _TAKE, _HOLD, _JUMP
-cdef Py_ssize_t _RUNGS, _WANDERING
-cdef double _LEAD, _FADING, _PAST
+cdef Py_ssize_t _NEAR, _LEAD
+cdef double _FADING
 
 @cython.final
 cdef class Knots:
@@ -25,7 +26,9 @@ cdef class Knots:
     @cython.locals(later=Sighting)
     cpdef sweep(self, Channel channel, Py_ssize_t spared, Unwrapper unwrapper)
     cdef void _record(self, Ladder later, Ladder ladder, bint is_taken)
-    cdef void _weigh(self, Ladder ladder, Ladder lead, Rungs rungs)
+    cdef void _weigh(self, Ladder ladder, Ladder near, Ladder lead, Rungs rungs)
+    @cython.locals(value=cython.p_double)
+    cdef void _tie(self, Channel channel, Sighting sighting)
     cdef _add(self, Sighting sighting, Unwrapper unwrapper)
 
 cpdef run_forwards(

@@ -13,10 +13,9 @@ from augtrack_ros.tracking.filters.unwrapping import Unwrapper
 from augtrack_ros.tracking.track import Track
 
 _TAKE, _HOLD, _JUMP = verdicts.TAKE, verdicts.HOLD, verdicts.JUMP
-_RUNGS, _WANDERING = len(table.DESIGNS), table.WANDERING
-_LEAD = 16  # sightings; the bound on the noise so much later is centred on this one
-_FADING = 0.97  # of the record, going back
-_PAST = 1.0
+# The bound on the noise goes by the sightings before it, so a later one is centred on this.
+_NEAR, _LEAD = 4, 16  # sightings later: the lesser of the two bounds counts
+_FADING = 0.93  # of the record, going back
 
 
 class Knots:
@@ -55,12 +54,13 @@ class Knots:
                 self._record(later.ladder, sighting.ladder, later.verdict == _TAKE)
             is_last = later is None or later.stamp > sighting.stamp or later.verdict == _HOLD
             if back >= spared and is_last and (sighting.verdict != _HOLD or sighting.is_believed):
-                lead = history.at(max(back - int(_LEAD), 0))
+                lead = history.at(max(back - _LEAD, 0))
                 assert lead.ladder is not None
-                self._weigh(sighting.ladder, lead.ladder, channel.scheme.rungs)
+                near = history.at(max(back - _NEAR, 0)).ladder
+                assert near is not None
+                self._weigh(sighting.ladder, near, lead.ladder, channel.scheme.rungs)
                 self._reader.mix(channel, sighting.ladder, self._both, lead)
-                if max(self._pinned[0], self._pinned[1], self._pinned[2]) < 0:
-                    self._reader.tie(channel, sighting, self._both)
+                self._tie(channel, sighting)
                 self._add(sighting, unwrapper)
             later = sighting
 
@@ -70,31 +70,40 @@ class Knots:
         kept = (later.scored - scored) / ladder.scored if ladder.scored else 0.0
         fading = _FADING if scored else 1.0
         ahead.scored = fading * ahead.scored + scored
-        for rung in range(_RUNGS):
+        for rung in range(table.RUNGS):
             added = later.spread[rung] - kept * ladder.spread[rung]
             ahead.spread[rung] = fading * ahead.spread[rung] + added
             for axis in range(3):
                 added = max(later.misfit[axis][rung] - kept * ladder.misfit[axis][rung], 0.0)
                 ahead.misfit[axis][rung] = fading * ahead.misfit[axis][rung] + added
 
-    def _weigh(self, ladder: Ladder, lead: Ladder, rungs: Rungs) -> None:
+    def _weigh(self, ladder: Ladder, near: Ladder, lead: Ladder, rungs: Rungs) -> None:
         """Weigh the rungs as the live ladder does, but by their record on both sides."""
         both, ahead = self._both, self._ahead
-        both.scored = _PAST * ladder.scored + ahead.scored
-        for rung in range(_RUNGS):
-            both.spread[rung] = _PAST * ladder.spread[rung] + ahead.spread[rung]
+        both.scored = ladder.scored + ahead.scored
+        for rung in range(table.RUNGS):
+            both.spread[rung] = ladder.spread[rung] + ahead.spread[rung]
             for axis in range(3):
-                both.misfit[axis][rung] = (
-                    _PAST * ladder.misfit[axis][rung] + ahead.misfit[axis][rung]
-                )
+                both.misfit[axis][rung] = ladder.misfit[axis][rung] + ahead.misfit[axis][rung]
                 both.position[axis][rung] = ladder.position[axis][rung]
         for axis in range(3):
             both.bound[axis], both.tailed[axis] = lead.bound[axis], lead.tailed[axis]
+            if near.bound[axis] < lead.bound[axis]:
+                both.bound[axis], both.tailed[axis] = near.bound[axis], near.tailed[axis]
             both.inertia[axis] = lead.inertia[axis]
         both.weigh(rungs)
         for axis in range(3):
-            for rung in range(_RUNGS if self._pinned[axis] >= 0 else 0):
+            for rung in range(table.RUNGS if self._pinned[axis] >= 0 else 0):
                 both.weight[axis][rung] = 1.0 * (rung == self._pinned[axis])
+
+    def _tie(self, channel: Channel, sighting: Sighting) -> None:
+        """An axis that has a design is on no leash."""
+        value = self._reader.estimate.value
+        x, y, z = value[0], value[1], value[2]
+        self._reader.tie(channel, sighting, self._both)
+        for axis in range(3):
+            if self._pinned[axis] >= 0 and sighting.verdict != _HOLD:
+                value[axis] = x if axis == 0 else y if axis == 1 else z
 
     def _add(self, sighting: Sighting, unwrapper: Unwrapper | None) -> None:
         estimate, numbers = self._reader.estimate, self.numbers
@@ -102,7 +111,7 @@ class Knots:
         self.done = max(self.done, sighting.stamp)
         for axis in range(3):
             curved = 0.0
-            for rung in range(_WANDERING):
+            for rung in range(table.WANDERING):
                 curved += self._both.weight[axis][rung]
             numbers += estimate.value[axis], estimate.rate[axis], estimate.acceleration[axis]
             numbers += estimate.variance[axis], estimate.rate_variance[axis], curved

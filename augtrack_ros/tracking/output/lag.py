@@ -49,9 +49,9 @@ class Lag:
 
     def needed_from(self, stamp: int) -> int:
         """Likewise, the stamp from which sightings must be kept."""
-        if len(self._unread) <= _LONGEST_SMOOTHING:
+        if len(self._unread) <= _LONGEST_SMOOTHING + 1:
             return self.oldest_unread(stamp)
-        instant = self._unread[-_LONGEST_SMOOTHING]
+        instant = self._unread[-_LONGEST_SMOOTHING - 1]
         return instant.stamp
 
     def push(

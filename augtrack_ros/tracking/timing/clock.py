@@ -7,7 +7,7 @@ from augtrack_ros.tracking.faults import Faults
 from augtrack_ros.tracking.frame import NANOSECONDS, Frame
 from augtrack_ros.tracking.timing.period import LAST_REFINEMENT, ROUNDING, PeriodEstimate
 
-_SLOW_FRAMES = 5.0
+_SLOW_FRAMES = 5  # that a track lives unseen on a stream that is too slow for its timeout
 _USUAL_TIMEOUT = TrackerConfig.track_timeout
 _JITTER = 0.02  # of a period: below this it does not matter whether stamps are true
 _LATE_RUN = 10  # this many slightly late frames in a row mean that the clock was set back
@@ -97,8 +97,7 @@ class Clock:
 
     def _set_timeout(self) -> None:
         period, timeout = max(self.period, self.estimate.period), self._config.track_timeout
-        is_too_short = timeout < 2 * period * (1 - ROUNDING)
-        if timeout == _USUAL_TIMEOUT:  # it is meant for a camera's rate, and to outlast some misses
-            timeout = max(timeout, min(_SLOW_FRAMES * period, 1e9))
-        self.timeout = max(timeout, min(5 * period, 1e9)) if is_too_short else timeout
+        # The default is meant for a camera's rate, and must outlast a few misses at any.
+        is_too_short = timeout < 2 * period * (1 - ROUNDING) or timeout == _USUAL_TIMEOUT
+        self.timeout = max(timeout, min(_SLOW_FRAMES * period, 1e9)) if is_too_short else timeout
         self._measured = 0.0  # so that the next frame looks at the estimate again

@@ -1,8 +1,8 @@
 cimport cython
 from libc cimport math
 
-cdef Py_ssize_t _WINDOW, _RUN
-cdef double _BURST_INTERVAL, _SHORTEST_RATE
+cdef Py_ssize_t _WINDOW, _RUN, _QUICK_RUN
+cdef double _BURST_INTERVAL, _SHORTEST_RATE, _QUICKER
 
 @cython.final
 cdef class PeriodEstimate:
@@ -11,7 +11,7 @@ cdef class PeriodEstimate:
     cdef double slack
     cdef long long presumed_lost
     cdef bint is_due
-    cdef Py_ssize_t held, used
+    cdef Py_ssize_t held, used, quick_run
     cdef double[128] intervals, ordered, spans
 
     @cython.locals(frames=double)
@@ -20,7 +20,7 @@ cdef class PeriodEstimate:
     @cython.locals(place=Py_ssize_t)
     cdef void _keep_newest(self, Py_ssize_t count)
     cdef void _estimate(self, double pause)
-    cdef bint _has_new_rate(self)
+    cdef bint _has_slowed(self)
     @cython.locals(singles=Py_ssize_t, like_loss=bint)
     cdef bint _are_whole_multiples(self)
     cdef double _largest_catch_up(self, double period)

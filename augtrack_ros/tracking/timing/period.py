@@ -7,6 +7,7 @@ LAST_REFINEMENT = 128  # intervals
 _WINDOW = 128
 _BURST_INTERVAL = 3e-4  # seconds; closer frames were held up
 _SHORTEST_RATE = 2e-3  # seconds between frames; a quicker rate is found more slowly
+_QUICKER, _QUICK_RUN = 8.0, 3  # so many intervals in a row, so much shorter, are a new rate
 _RUN = 8  # intervals between estimates; as many are a new rate
 
 
@@ -21,6 +22,7 @@ class PeriodEstimate:
         self.period, self.count = 0.0, 0
         self.usual_longest = 0.0  # interval; longer ones hold losses
         self.slack, self.is_due, self.presumed_lost = 0.0, False, 0
+        self.quick_run = 0
         self.intervals, self.held = _zeros(), 0  # oldest first
         self.ordered, self.used = _zeros(), 0  # the same by length, and those that are no pause
         self.spans = _zeros()  # the frames in each interval; 0 for a pause
@@ -38,7 +40,13 @@ class PeriodEstimate:
         if self.count == LAST_REFINEMENT + 1:
             self.slack = ROUNDING
         self.is_due |= math.fabs(interval - self.period) > self.slack * self.period
-        if self.is_due and (self.count <= 2 * _RUN or self.count % _RUN == 0):
+        # Short intervals are a burst if they make up for a long one, or are too short for a rate.
+        is_quick = _SHORTEST_RATE < interval < self.period / _QUICKER and not self.presumed_lost
+        self.quick_run = self.quick_run + 1 if is_quick else 0
+        if self.quick_run >= _QUICK_RUN:
+            self._keep_newest(_QUICK_RUN)
+            self._estimate(pause)
+        elif self.is_due and (self.count <= 2 * _RUN or self.count % _RUN == 0):
             self.is_due = False
             self._estimate(pause)
         if self.presumed_lost and interval < 0.5 * self.period:
@@ -70,7 +78,7 @@ class PeriodEstimate:
                 self.intervals[index] = self.intervals[index + 1]
 
     def _estimate(self, pause: float) -> None:
-        if self._has_new_rate():
+        if self._has_slowed():
             self._keep_newest(_RUN)
         if self.held >= _RUN and self.ordered[self.held // 2] > _BURST_INTERVAL:
             pause = 4 * self.ordered[self.held - 3]
@@ -94,7 +102,7 @@ class PeriodEstimate:
                 )
         self.period = self._slope()
 
-    def _has_new_rate(self) -> bool:
+    def _has_slowed(self) -> bool:
         if self.held < _RUN:
             return False
         shortest = self.intervals[self.held - 1]
@@ -104,9 +112,7 @@ class PeriodEstimate:
             shortest = min(shortest, self.intervals[index])
             longest = max(longest, self.intervals[index])
             total += self.intervals[index]
-        # A run of short intervals may be a burst, unless they are too long for one.
-        is_quicker = shortest > _SHORTEST_RATE and longest < min(2 * shortest, self.period / 2)
-        return is_quicker or (longest < 1.1 * shortest and total > 1.1 * _RUN * self.period)
+        return longest < 1.1 * shortest and total > 1.1 * _RUN * self.period
 
     def _are_whole_multiples(self) -> bool:
         """Fill in `spans`, and say whether the stream is a regular one that loses some frames."""
