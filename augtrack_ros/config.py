@@ -153,13 +153,13 @@ class TrackerConfig:
     )
     target_frame: str = _parameter(
         "",
-        "Track in this fixed frame, through /tf and /tf_static. Set it on a moving robot, or for "
-        "sensors in different frames. Empty tracks in the input's frame.",
+        "Track in this fixed coordinate system, through /tf and /tf_static. Set it on a moving "
+        "robot, or for sensors that each have their own. Empty tracks in the input's.",
     )
     output_frame: str = _parameter(
         "",
-        "Publish the tracks in this frame, such as base_link, while they are tracked in "
-        "target_frame. Velocities stay relative to target_frame. Empty is the frame of tracking.",
+        "Publish the tracks in this coordinate system, such as base_link. They are still tracked "
+        "in target_frame, and velocities stay relative to it. Empty publishes them as tracked.",
     )
     gnss_origin: str = _parameter(
         "",
@@ -216,7 +216,7 @@ class TrackerConfig:
         "bbox, or hypothesis for the pose. auto takes the pose where the detector fills it in.",
         choices=("auto", "bbox", "hypothesis"),
     )
-    publish_tf: bool = _parameter(False, "Publish a frame for each track on /tf.")
+    publish_tf: bool = _parameter(False, "Publish a transform for each track on /tf.")
     axes: Mapping[str, Mapping[str, float]] = field(default_factory=dict, hash=False)
     fields: Mapping[str, str] = field(default_factory=dict, hash=False)
     inputs: Mapping[Any, Mapping[str, Any]] = field(default_factory=dict, hash=False)
@@ -368,7 +368,7 @@ _FIELDS = {
     "covariance": "The path from a detection to the covariance, or the variances, of its position.",
     "score": "The path from a detection to its score.",
     "stamp": "The path to the time of the detections, if it is not the header's.",
-    "frame": "The path to the name of their frame, if it is not the header's.",
+    "frame": "The path to the name of their coordinate system, if it is not the header's.",
     "keep": "A test that a detection must pass to be tracked, such as state == 1.",
     "class_names": "Names for the class numbers from 0, with commas between them.",
 }

@@ -44,10 +44,14 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
         "--poses",
         metavar="FILE_OR_TOPIC",
         action="append",
-        help="a moving sensor's poses in a fixed frame, which the tracks are then in; give it "
-        "once, or once for each sensor. For a bag's /tf, set target_frame instead",
+        help="a moving sensor's poses in a fixed coordinate system, which the tracks are then in; "
+        "give it once, or once for each sensor. For a bag's /tf, set target_frame instead",
     )
-    add("--frame-id", metavar="NAME", help="the detections' frame (default: their own, or map)")
+    add(
+        "--frame-id",
+        metavar="NAME",
+        help="the detections' coordinate system (default: their own, or map)",
+    )
     add(
         "--msg",
         metavar="PATH",

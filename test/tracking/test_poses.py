@@ -89,3 +89,34 @@ def test_one_wild_orientation_is_ignored_and_a_lasting_one_is_followed(angle):
     )
     assert np.delete(angle_errors(result, truth), range(98, 104)).max() < 0.02
     assert np.abs(result.angular_velocities).max() < 0.3
+
+
+@pytest.mark.parametrize("size", [None, (4.0, 2.0, 1.5)])
+@pytest.mark.parametrize("angle", [1.8, 2.5])
+def test_a_real_turn_during_a_gap_is_not_taken_for_a_flip(size, angle):
+    times = np.delete(TIMES, range(100, 125))
+    truth = Rotation.from_euler("z", np.where(times > 4.5, angle, 0)[:, None])
+    detected = Rotation.from_rotvec(noisy(np.zeros((175, 3)), 0.01)) * truth
+    sizes = {"sizes": [size] * 175} if size else {}
+    result = follow(times, line(times), orientations=detected.as_quat(), **sizes)
+    assert angle_errors(result, truth).max() < 0.05
+
+
+@pytest.mark.parametrize("length", [2, 3, 5])
+@pytest.mark.parametrize("lag", [0, 2])
+def test_a_short_burst_of_wrong_poses_is_ridden_out(length, lag):
+    truth = spin((0, 0, 0.5))
+    errors = noisy(np.zeros((200, 3)), 0.01)
+    errors[100 : 100 + length] += [0, 2.0, 0]
+    result = follow_pose((Rotation.from_rotvec(errors) * truth).as_quat(), {"lag": lag})
+    assert angle_errors(result, truth).max() < 0.05
+
+
+@pytest.mark.parametrize("flipped", [[50], range(50, 54), range(51, 200, 2)])
+def test_a_box_whose_heading_flips_is_turned_back(flipped):
+    truth = spin((0, 0, 0.5))
+    quaternions = truth.as_quat()
+    quaternions[list(flipped)] = (truth * HALF_TURN).as_quat()[list(flipped)]
+    result = follow(TIMES, line(TIMES), orientations=quaternions, sizes=[(4.0, 2.0, 1.5)] * 200)
+    assert angle_errors(result, truth).max() < 1e-3
+    assert result.counts["flipped_orientation"] == len(flipped)

@@ -36,8 +36,6 @@ def path_at(stamps: np.ndarray, knots: np.ndarray, wanted: np.ndarray) -> Path:
     before = (np.searchsorted(stamps, wanted, "right") - 1).clip(0)
     *states, _ = np.moveaxis(knots[before, :18].reshape(-1, 3, 6), 2, 0)
     path = Path(*states) if knots.shape[1] == 18 else Path(knots[before, 18:], *states[1:])
-    if knots.shape[1] == 18:  # past the last knot, there are only outliers and repeats
-        path.values[:] += path.rates * ((wanted - stamps[-1]).clip(0) / NANOSECONDS)[:, None]
     (rows,) = np.nonzero((wanted > stamps[before]) & (before + 1 < len(stamps)))
     if len(rows):
         first = before[rows]
@@ -46,8 +44,9 @@ def path_at(stamps: np.ndarray, knots: np.ndarray, wanted: np.ndarray) -> Path:
         bridged = _bridge(knots[first], knots[first + 1], seconds[:, None], share[:, None])
         for column, values in zip(path, bridged, strict=True):
             column[rows] = values
-    if knots.shape[1] == 18:  # before the first knot, there are only outliers
-        path.values[:] += path.rates * ((wanted - stamps[0]).clip(max=0) / NANOSECONDS)[:, None]
+    if knots.shape[1] == 18:  # beyond the knots, there are only outliers and repeats
+        beyond = (wanted - wanted.clip(stamps[0], stamps[-1])) / NANOSECONDS
+        path.values[:] += path.rates * beyond[:, None]
     return path
 
 
