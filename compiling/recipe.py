@@ -20,6 +20,8 @@ OPTIMISED_FLAGS = [
     "-finline-functions",
     "-finline-small-functions",
     "-fpeel-loops",
+    "--param=max-completely-peeled-insns=4000",  # so that small matrices are multiplied unrolled
+    "--param=max-peel-branches=200",
     "-fstrict-aliasing",
     "-fno-plt",
     "-g0",

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from augtrack_ros.tracking.detection import Detection, Detections
+from augtrack_ros.tracking.filters import cache
 from augtrack_ros.tracking.filters.estimate import Estimate
 from augtrack_ros.tracking.filters.smoothing import Smoothing
 from augtrack_ros.tracking.frame import MAX_COORDINATE, NANOSECONDS, Frame, Tracks
@@ -13,6 +14,14 @@ from augtrack_ros.tracking.track import Track
 
 _LARGEST = MAX_COORDINATE
 _empty, _INTEGER = np.empty, np.dtype(np.longlong)
+
+
+def may_hold_origin(positions: np.ndarray) -> bool:
+    """Whether any has an x of exactly 0. For a small frame, asking NumPy takes far longer."""
+    for row in range(len(positions)):  # noqa: SIM110 (a generator would not be compiled)
+        if positions[row, 0] == 0:
+            return True
+    return False
 
 
 def read_frame(frame: Frame, detections: Detections) -> int:
@@ -58,6 +67,7 @@ def make_tracks(shown: list[Track], readout: Readout, smoothing: Smoothing) -> T
         size_block = _empty((count, sides))
         sizes = size_block
     for row in range(count):
+        cache.before_reading(shown, row)
         track = shown[row]
         channels = smoothing.channels_of(track)
         numbers[0, row], numbers[1, row] = track.number, track.serial
@@ -111,7 +121,7 @@ def _write(estimate: Estimate, block: np.ndarray, row: int) -> None:
 
 
 def _read_positions(positions: np.ndarray, detections: Detections) -> int:
-    detections.resize(positions.shape[0])
+    detections.resize(len(positions))
     detections.axes, misses = positions.shape[1], 0
     for row in range(detections.count):
         detection = detections.items[row]

@@ -44,13 +44,12 @@ class Track:
 
     def roam(self, position: list[float]) -> None:
         """Measure the pace of a target with an id."""
-        is_first = self.roaming < 0
-        squared = 0.0
+        rate, squared = 1.0 if self.roaming < 0 else 1 / _TRAIL, 0.0
         for axis in range(3):
             way = position[axis] - self.trail[axis]
-            self.trail[axis] += way if is_first else way * (1 / _TRAIL)
+            self.trail[axis] += way * rate
             squared += way * way
-        self.roaming = 0.0 if is_first else max(_ROAMING_FADES * self.roaming, squared)
+        self.roaming = 0.0 if self.roaming < 0 else max(_ROAMING_FADES * self.roaming, squared)
 
     def could_reach(self, position: list[float], frames: float) -> bool:
         """Whether a target with an id may have gone there while it was unseen."""

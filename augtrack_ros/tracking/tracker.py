@@ -13,7 +13,7 @@ from augtrack_ros.design.observer import Design
 from augtrack_ros.errors import InputError
 from augtrack_ros.tracking import compiled
 from augtrack_ros.tracking.advice import FRAMES_BETWEEN_LOOKS, Advice, SensorStatus
-from augtrack_ros.tracking.arrays import nothing_due, read_frame
+from augtrack_ros.tracking.arrays import may_hold_origin, nothing_due, read_frame
 from augtrack_ros.tracking.association.stage import Association
 from augtrack_ros.tracking.coordinates import Coordinates
 from augtrack_ros.tracking.detection import Detections
@@ -243,7 +243,9 @@ class Tracker:
         if len(frame.positions) > MAX_DETECTIONS:
             self._faults.add("too_many_detections")
             return None
-        if pose is None:
+        if pose is None and not may_hold_origin(frame.positions):
+            self._placeholders.note(frame)
+        elif pose is None:
             frame = self._placeholders.screened(frame, has_gate)
         elif is_pose(pose):
             fixed_frame = self._config.target_frame or _FIXED_FRAME

@@ -1,3 +1,4 @@
+# distutils: extra_compile_args = -O2
 cimport cython
 
 from augtrack_ros.tracking.association.life cimport Life
@@ -47,25 +48,27 @@ cdef class Association:
     @cython.locals(detection=Detection, track=Track, row=Py_ssize_t, nameless=list, newcomers=list)
     cdef list _follow_ids(self, Detections frame, long long stamp, Sensor sensor, bint may_start)
 
-    @cython.locals(track=Track)
-    cdef bint _is_reused(self, Detection detection, long long stamp, Sensor sensor) except -1
+    cdef inline bint _is_reused(
+        self, Track track, Detection detection, long long stamp, Sensor sensor
+    ) except -1
 
-    @cython.locals(track=Track)
-    cdef _follow_id(self, Detection detection, Detections frame, long long stamp, Sensor sensor)
+    cdef inline int _follow_id(
+        self, Track track, Detection detection, Detections frame, long long stamp, Sensor sensor
+    ) except -1
 
     @cython.locals(detection=Detection)
     cdef _start_nameless(self, list nameless, long long stamp, Sensor sensor)
 
-    @cython.locals(detection=Detection, track=Track)
+    @cython.locals(detection=Detection, track=Track, is_news=bint)
     cdef _follow_nameless(
         self, list nameless, Detections frame, bint has_labels, long long stamp, Sensor sensor
     )
 
-    @cython.locals(track=Track)
-    cdef bint _record(
-        self, Detection detection, Detections frame, bint has_labels, long long stamp, Sensor sensor
+    cdef inline bint _record(
+        self, Track track, Detection detection, Detections frame, long long stamp, Sensor sensor
     ) except -1
 
+    cdef _relabel(self, Track track, Detection detection)
     cdef _name(self, Track track, bint as_text)
     cdef list _within_limit(self, list newcomers, Sensor sensor, bint have_ids)
     cdef _watch(self, Detections frame, Py_ssize_t usable, Sensor sensor)

@@ -165,9 +165,9 @@ class Association:
                 nameless = nameless or []
                 nameless.append(detection)
             elif track is not None and not (
-                may_start and self._is_reused(detection, stamp, sensor)
+                may_start and self._is_reused(track, detection, stamp, sensor)
             ):
-                self._follow_id(detection, frame, stamp, sensor)
+                self._follow_id(track, detection, frame, stamp, sensor)
             elif detection.is_usable and may_start:
                 newcomers = newcomers or []
                 newcomers.append(detection)
@@ -179,12 +179,11 @@ class Association:
                 track = detection.track = self._life.start(stamp)
                 track.began = max(stamp, self._life.last_end + 1)
                 self._names.give(track, detection.id, sensor)
-                self._follow_id(detection, frame, stamp, sensor)
+                self._follow_id(track, detection, frame, stamp, sensor)
         return nameless
 
-    def _is_reused(self, detection: Detection, stamp: int, sensor: Sensor) -> bool:
+    def _is_reused(self, track: Track, detection: Detection, stamp: int, sensor: Sensor) -> bool:
         """End the track of an id that returns further off than its target could have gone."""
-        track = detection.track
         unseen = (stamp - track.seen) * 1e-9
         if not (0 < _GAP * sensor.period < unseen and self._is_gated):
             return False
@@ -196,10 +195,11 @@ class Association:
         return True
 
     def _follow_id(
-        self, detection: Detection, frame: Detections, stamp: int, sensor: Sensor
+        self, track: Track, detection: Detection, frame: Detections, stamp: int, sensor: Sensor
     ) -> None:
-        track = detection.track
-        if self._record(detection, frame, frame.has_labels, stamp, sensor):
+        if self._record(track, detection, frame, stamp, sensor):
+            if frame.has_labels:
+                self._relabel(track, detection)
             self._life.believe(track)
             track.roam(detection.position)
             sensor.false_starts = 0.0
@@ -231,7 +231,10 @@ class Association:
             track = detection.track
             if track is None:
                 continue
-            if self._record(detection, frame, has_labels, stamp, sensor) or sensor.is_stuck:
+            is_news = self._record(track, detection, frame, stamp, sensor)
+            if is_news and has_labels:
+                self._relabel(track, detection)
+            if is_news or sensor.is_stuck:
                 if self._life.weigh(track, detection):
                     confirmed.append(track)
                 if track.is_confirmed:
@@ -250,29 +253,30 @@ class Association:
             self._life.tracks.sort(key=attrgetter("serial"))
 
     def _record(
-        self, detection: Detection, frame: Detections, has_labels: bool, stamp: int, sensor: Sensor
+        self, track: Track, detection: Detection, frame: Detections, stamp: int, sensor: Sensor
     ) -> bool:
         """Note a track's detection. If it is no news, take the track from it and return False."""
-        track = detection.track
         if track.seen_by[sensor.number] >= stamp:
             self._faults.add("repeated_detection", track.seen_by[sensor.number] == stamp)
             track.hits += sensor.is_stuck
             detection.track = None
             return False
         track.hits += 1
-        track.seen_by[sensor.number] = stamp
+        track.seen_by[sensor.number], track.row = stamp, detection.row
         if stamp >= track.seen:
             track.seen = stamp
             for axis in range(3):
                 track.last[axis] = detection.position[axis]
         if frame.has_scores:
             track.score = detection.score
-        if has_labels and track.label is not detection.label and track.label != detection.label:
+        return True
+
+    def _relabel(self, track: Track, detection: Detection) -> None:
+        if track.label is not detection.label and track.label != detection.label:
             track.label, design = detection.label, self._rules.of_class(detection.label).design
             if track.design != design:
                 track.design = design
                 self._life.reconsider()
-        return True
 
     def _within_limit(self, newcomers: list, sensor: Sensor, have_ids: bool) -> list[Detection]:
         room = max(self._max_tracks - self._life.living, 0)

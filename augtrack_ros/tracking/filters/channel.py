@@ -6,6 +6,7 @@ from augtrack_ros.tracking.filters.handover import hand_over
 from augtrack_ros.tracking.filters.history import History
 from augtrack_ros.tracking.filters.ladder import Ladder
 from augtrack_ros.tracking.filters.noise import NoiseBound
+from augtrack_ros.tracking.filters.rungs import Rungs
 from augtrack_ros.tracking.filters.scheme import Moment, Scheme
 from augtrack_ros.tracking.filters.sighting import FixedState, Sighting
 from augtrack_ros.tracking.filters.trust import Trust
@@ -42,22 +43,12 @@ class Channel:
 
     def filter(self, moment: Moment) -> None:
         """Filter the sighting that was added, and again all that came after it."""
-        history, scheme, sighting, back = self.history, self.scheme, self.added, self._back
+        sighting, scheme = self.added, self.scheme
         if moment.is_sure and not moment.is_untried:  # a wrong level would spoil the bound
             self._measure(sighting)
+        back = self._filter(sighting, self._back, scheme, moment)
         while back >= 0:
-            own = sighting if back == self._back else history.at(back)
-            if back + 1 == history.count or own.order == _FIRST:
-                own.verdict = _FIRST
-                self._gate.begin(own)
-                self._begin(own)
-            else:
-                before = history.at(back + 1)
-                self._predict(own, before)
-                own.verdict = self._gate.judge(own, before, back, scheme, moment)
-                self._correct(own, before)
-            back += _REWIND - 1 if self._gate.goes_back else -1
-            self._gate.goes_back = False
+            back = self._filter(self.history.at(back), back, scheme, moment)
         is_news = moment.is_sure and not self._back and sighting.verdict != _HOLD
         if is_news and self.trust is not None and sighting.ladder is not None:
             self.trust.note(
@@ -80,68 +71,51 @@ class Channel:
             self._stamp, self._skew = sighting.stamp, sighting.skew
             self.noise.add(step if self.noise.seen else 0.0, sighting.level, sighting.value)
 
-    def _predict(self, sighting: Sighting, before: Sighting) -> None:
+    def _filter(self, sighting: Sighting, back: int, scheme: Scheme, moment: Moment) -> int:
+        """Returns how far back the next sighting to filter is."""
+        if back + 1 == self.history.count or sighting.order == _FIRST:
+            sighting.verdict = _FIRST
+            self._gate.begin(sighting)
+            self._begin(sighting)
+            return back - 1
+        before = self.history.at(back + 1)
+        self._predict(sighting, before, scheme)
+        sighting.verdict = self._gate.judge(sighting, before, back, scheme, moment)
+        self._correct(sighting, before, scheme)
+        goes_back, self._gate.goes_back = self._gate.goes_back, False
+        return back - 1 + (_REWIND if goes_back else 0)
+
+    def _predict(self, sighting: Sighting, before: Sighting, scheme: Scheme) -> None:
         """Leave the innovations in the sighting, and how large they should be in the scheme."""
-        scheme = self.scheme
         sighting.step = max(self.history.since(before, sighting.stamp, sighting.skew), 0.0)
         self._equip(sighting)
         scheme.slack = 1.0
-        state, old = sighting.fixed, before.fixed
-        for each in scheme.fixed:
-            assert state is not None and old is not None
-            each.predict(sighting, state, before, old, scheme.spreads)
-            scheme.slack = max(scheme.slack, each.slack)
-            state, old = state.other, old.other
-        ladder, earlier = sighting.ladder, before.ladder
-        if ladder is None or earlier is None:
-            return
-        if before.verdict == _FIRST:  # it came before the step was known
-            unit = max(sighting.step, scheme.rungs.period)
-            earlier.begin(before.clean, before.level, unit, scheme.rungs)
-        ladder.predict(earlier, sighting.step, scheme.rungs)
-        for axis in range(scheme.axes):
-            if scheme.pulls[axis]:
-                # Within a run of outliers, all must be measured from one prediction.
-                noise = 0.0 if before.run else before.noise[axis]
-                sighting.innovation[axis] = ladder.innovation(
-                    earlier, axis, sighting.clean[axis], noise
-                )
-                scheme.spreads[axis] = ladder.widening(earlier, axis, sighting.level)
-                scheme.slack = max(scheme.slack, earlier.tails(axis))
+        if scheme.first is not None and sighting.fixed is not None and before.fixed is not None:
+            if before.verdict == _FIRST:  # it may have come before the period was known
+                scheme.first.begin(before, before.fixed, True)
+            slack = scheme.first.predict(
+                sighting, sighting.fixed, before, before.fixed, scheme.spreads
+            )
+            scheme.slack = max(slack, 1.0)
+        if sighting.ladder is not None and before.ladder is not None:
+            _predict_ladder(sighting, sighting.ladder, before, before.ladder, scheme)
 
-    def _correct(self, sighting: Sighting, before: Sighting) -> None:
+    def _correct(self, sighting: Sighting, before: Sighting, scheme: Scheme) -> None:
         """Do as the sighting's verdict says."""
-        rungs, verdict = self.scheme.rungs, sighting.verdict
-        state, old = sighting.fixed, before.fixed
-        for each in self.scheme.fixed:
-            assert state is not None and old is not None
-            if verdict > _JUMP:
-                each.begin(sighting, state, False)
+        if scheme.first is not None and sighting.fixed is not None and before.fixed is not None:
+            if sighting.verdict > _JUMP:
+                scheme.first.begin(sighting, sighting.fixed, False)
             else:
-                each.correct(sighting, state, before, old)
-            state, old = state.other, old.other
-        ladder, earlier = sighting.ladder, before.ladder
-        if ladder is None or earlier is None or self.noise is None:
-            return
-        if verdict == _TAKE:
-            ladder.correct(earlier, sighting.clean, sighting.level, sighting.step, rungs)
-        else:
-            ladder.inherit(earlier, sighting.step, 1.0, rungs)
-        if verdict == _JUMP:
-            ladder.shift(sighting.clean, sighting.level, rungs)
-        elif verdict > _JUMP:
-            ladder.begin(sighting.clean, sighting.level, ladder.unit, rungs)
-        ladder.heed(self.noise)
-        ladder.weigh(rungs)
+                scheme.first.correct(sighting, sighting.fixed, before, before.fixed)
+        if sighting.ladder is not None and before.ladder is not None and self.noise is not None:
+            _correct_ladder(sighting, sighting.ladder, before.ladder, self.noise, scheme.rungs)
 
     def _begin(self, sighting: Sighting) -> None:
         """For the first sighting of a track."""
         self._equip(sighting)
-        rungs, state = self.scheme.rungs, sighting.fixed
-        for each in self.scheme.fixed:
-            assert state is not None
-            each.begin(sighting, state, True)
-            state = state.other
+        rungs = self.scheme.rungs
+        if self.scheme.first is not None and sighting.fixed is not None:
+            self.scheme.first.begin(sighting, sighting.fixed, True)
         if sighting.ladder is not None and self.noise is not None:
             sighting.ladder.forget(rungs)
             sighting.ladder.begin(sighting.clean, sighting.level, rungs.period, rungs)
@@ -154,7 +128,7 @@ class Channel:
             sighting.clean[axis] = sighting.value[axis]
         if sighting.ladder is None and self.scheme.adapts:
             sighting.ladder = Ladder()
-        if sighting.fixed is None:
+        if sighting.fixed is None and self.scheme.first is not None:
             for _ in range(len(self.scheme.fixed)):
                 sighting.fixed = FixedState(sighting.fixed)
 
@@ -180,5 +154,38 @@ class Channel:
                 self._equip(sighting)
                 hand_over(old, ladder, fixed, scheme, sighting)
             else:
-                self._predict(sighting, history.at(back + 1))
-                self._correct(sighting, history.at(back + 1))
+                self._predict(sighting, history.at(back + 1), scheme)
+                self._correct(sighting, history.at(back + 1), scheme)
+
+
+def _predict_ladder(
+    sighting: Sighting, ladder: Ladder, before: Sighting, earlier: Ladder, scheme: Scheme
+) -> None:
+    if before.verdict == _FIRST:  # it came before the step was known
+        unit = max(sighting.step, scheme.rungs.period)
+        earlier.begin(before.clean, before.level, unit, scheme.rungs)
+    ladder.predict(earlier, sighting.step, scheme.rungs)
+    for axis in range(scheme.axes):
+        if scheme.pulls[axis]:
+            # Within a run of outliers, all must be measured from one prediction.
+            noise = 0.0 if before.run else before.noise[axis]
+            sighting.innovation[axis] = ladder.innovation(
+                earlier, axis, sighting.clean[axis], noise
+            )
+            scheme.spreads[axis] = ladder.widening(earlier, axis, sighting.level)
+            scheme.slack = max(scheme.slack, earlier.tails(axis))
+
+
+def _correct_ladder(
+    sighting: Sighting, ladder: Ladder, earlier: Ladder, noise: NoiseBound, rungs: Rungs
+) -> None:
+    if sighting.verdict == _TAKE:
+        ladder.correct(earlier, sighting.clean, sighting.level, sighting.step, rungs)
+    else:
+        ladder.inherit(earlier, sighting.step, 1.0, rungs)
+    if sighting.verdict == _JUMP:
+        ladder.shift(sighting.clean, sighting.level, rungs)
+    elif sighting.verdict > _JUMP:
+        ladder.begin(sighting.clean, sighting.level, ladder.unit, rungs)
+    ladder.heed(noise)
+    ladder.weigh(rungs)

@@ -12,20 +12,22 @@ from augtrack_ros.tracking.filters.recovery import Recovery
 from augtrack_ros.tracking.filters.sighting import Covariances, FixedState, Sighting
 from augtrack_ros.tracking.filters.steps import Step, Steps
 
-_HOLD, _JUMP, _FIRST = verdicts.HOLD, verdicts.JUMP, verdicts.FIRST
+_HOLD, _JUMP = verdicts.HOLD, verdicts.JUMP
 _LEAST_CURVE = 3.5  # frames for which any curve is followed unseen
 
 
 class FixedFilter:
     """Filters some `axes` of a channel. Each call is given the sighting's state for this filter.
 
-    `predict` leaves in `spreads` the variance of each innovation over that of the noise, and in
-    `slack` the factor that the motion's own uncertainty adds to it.
+    Where axes have designs of their own, each call goes on to the `other` filter and its state.
     """
 
-    def __init__(self, axes: list[int], recovery: Recovery, at_rest: bool) -> None:
+    def __init__(self, axes: list[int], recovery: Recovery, at_rest: bool, is_read: bool) -> None:
         self.axes, self.recovery = axes, recovery
+        self.other: FixedFilter | None = None
+        self._is_read = is_read  # or else it only finds jitter and tones, for a ladder to leave out
         self._at_rest, self._steps = at_rest, Steps(recovery)
+        self._step = self._steps.over(recovery.design.period)
         self._width, self._axes = len(axes), _padded(axes, 3)
         self._order, self._motion = recovery.model.order, recovery.model.motion_order
         self._period, self._pole = recovery.design.period, recovery.pole
@@ -41,7 +43,6 @@ class FixedFilter:
         self._gain, self._row = _padded([], 12), _padded([], 24)  # room to work in
         self._moved = FixedState(None)
         self._moved.covariances = Covariances()
-        self.slack = 1.0
 
     def begin(self, sighting: Sighting, state: FixedState, is_first: bool) -> None:
         """Start at a detection, with no idea of the motion."""
@@ -54,6 +55,8 @@ class FixedFilter:
         for at in range(2 * self._order * self._order):
             pairs[at] = self._first[at] * sighting.level
         state.unsettled = 0 if self._at_rest and is_first else self._settling_hits
+        if self.other is not None:
+            self.other.begin(sighting, state.other, is_first)
 
     def predict(
         self,
@@ -62,24 +65,31 @@ class FixedFilter:
         before: Sighting,
         old: FixedState,
         spreads: list[float],
-    ) -> None:
-        if before.verdict == _FIRST:  # it may have come before the period was known
-            self.begin(before, old, True)
-        step = self._steps.over(sighting.step)
+    ) -> float:
+        """Leave in `spreads` the variance of each innovation, over that of the noise.
+
+        Returns the factor that the motion's own uncertainty adds to it.
+        """
+        step = self._over(sighting.step)
         is_even = step.is_regular and sighting.level == 1
         state.unsettled = old.unsettled if is_even else self._settling_hits
         if state.unsettled:
             self._predict_disturbed(state, before, old, step)
             spread = self._spread(state, 1) + sighting.level
-            self.slack = (self._spread(state, 0) + sighting.level) / spread
+            slack = (self._spread(state, 0) + sighting.level) / spread
         else:
-            self._move(step.transition, self._order, old, state)
-            spread, self.slack, state.covariances = self._steady_spread, 1.0, None
+            self._move(step.transition, old, state)
+            spread, slack = self._steady_spread, 1.0
+            if state.covariances is not None:
+                state.covariances = None
         self._clean(sighting, state)
         for place in range(self._width):
             axis = self._axes[place]
             sighting.innovation[axis] = sighting.clean[axis] - state.states[place * self._order]
             spreads[axis] = spread
+        if self.other is None:
+            return slack
+        return max(slack, self.other.predict(sighting, state.other, before, old.other, spreads))
 
     def correct(
         self, sighting: Sighting, state: FixedState, before: Sighting, old: FixedState
@@ -87,22 +97,18 @@ class FixedFilter:
         """After `predict`: do as the verdict says, if that is not to start again."""
         if sighting.verdict >= _HOLD:
             if not state.unsettled:
-                self._predict_disturbed(state, before, old, self._steps.over(sighting.step))
+                self._predict_disturbed(state, before, old, self._over(sighting.step))
             state.unsettled = self._settling_hits
             if sighting.verdict == _JUMP:
                 self._shift(sighting, state)
-            return
-        gain = self._fixed_gain
-        if state.unsettled:
-            gain = self._gain
+        elif state.unsettled:
             self._update(_covariances(state).pairs, sighting.level)
+            self._apply(self._gain, sighting, state)
             state.unsettled -= 1
-        for place in range(self._width):
-            first = place * self._order
-            innovation = sighting.clean[self._axes[place]] - state.states[first]
-            for at in range(self._order):
-                state.states[first + at] += gain[at] * innovation
-        self._clean(sighting, state)
+        else:
+            self._apply(self._fixed_gain, sighting, state)
+        if self.other is not None:
+            self.other.correct(sighting, state.other, before, old.other)
 
     def read(
         self, sighting: Sighting, state: FixedState, seconds: float, estimate: Estimate
@@ -111,7 +117,7 @@ class FixedFilter:
 
         The variances are over that of the noise.
         """
-        step = self._steps.over(seconds)
+        step = self._over(seconds)
         variance, rate_variance = step.variance, step.rate_variance
         if state.unsettled:
             variance = self._variance(state, step, 0)
@@ -119,32 +125,48 @@ class FixedFilter:
         straight = 0.0
         if self._is_doubtful(sighting, state, seconds):
             straight = seconds - self._curved_for(sighting)
-            step = self._steps.over(self._curved_for(sighting))
-        self._move(step.transition, min(self._motion, 3), state, self._moved)
-        moved = self._moved.states
+            step = self._over(self._curved_for(sighting))
+        order = self._order
         for place in range(self._width):
-            axis, at = self._axes[place], place * self._order
-            estimate.rate[axis] = moved[at + 1] if self._motion > 1 else 0.0
-            estimate.value[axis] = moved[at] + straight * estimate.rate[axis]
-            estimate.acceleration[axis] = (
-                moved[at + 2] if self._motion > 2 and not straight else 0.0
-            )
+            value = rate = acceleration = 0.0
+            for at in range(self._motion):
+                own = state.states[place * order + at]
+                value += step.transition[at] * own
+                rate += step.transition[order + at] * own
+                acceleration += step.transition[2 * order + at] * own
+            axis = self._axes[place]
+            estimate.value[axis], estimate.rate[axis] = value + straight * rate, rate
+            estimate.acceleration[axis] = 0.0 if straight else acceleration
             estimate.variance[axis], estimate.rate_variance[axis] = variance, rate_variance
+        if self.other is not None and self.other._is_read:
+            self.other.read(sighting, state.other, seconds, estimate)
 
-    def _move(self, matrix: list[float], rows: int, old: FixedState, new: FixedState) -> None:
+    def _over(self, seconds: float) -> Step:
+        if self._step.seconds != seconds:
+            self._step = self._steps.over(seconds)
+        return self._step
+
+    def _move(self, matrix: list[float], old: FixedState, new: FixedState) -> None:
         # Given a size that it knows, the C compiler unrolls the loops: some three times as quick.
         if self._order == 3:
-            _multiply(3, self._width, matrix, rows, old.states, new.states)
+            _multiply(3, self._width, matrix, old.states, new.states)
         elif self._order == 5:
-            _multiply(5, self._width, matrix, rows, old.states, new.states)
+            _multiply(5, self._width, matrix, old.states, new.states)
         else:
-            _multiply(self._order, self._width, matrix, rows, old.states, new.states)
+            _multiply(self._order, self._width, matrix, old.states, new.states)
+
+    def _apply(self, gain: list[float], sighting: Sighting, state: FixedState) -> None:
+        for place in range(self._width):
+            innovation = sighting.clean[self._axes[place]] - state.states[place * self._order]
+            for at in range(self._order):
+                state.states[place * self._order + at] += gain[at] * innovation
+        self._clean(sighting, state)
 
     def _clean(self, sighting: Sighting, state: FixedState) -> None:
-        for place in range(self._width):
-            interference = 0.0
-            for block in range(1, self._blocks):
-                interference += state.states[place * self._order + self._starts[block]]
+        for place in range(self._width if self._blocks > 1 else 0):
+            interference = state.states[place * self._order + self._starts[1]]
+            if self._blocks > 2:
+                interference += state.states[place * self._order + self._starts[2]]
             sighting.clean[self._axes[place]] = sighting.value[self._axes[place]] - interference
 
     def _spread(self, state: FixedState, which: int) -> float:
@@ -162,7 +184,7 @@ class FixedFilter:
         if is_calmed or not old.unsettled:
             self._leave_fixed_gain(before, old, is_calmed)
             old = self._moved
-        self._move(step.damped, self._order, old, state)
+        self._move(step.damped, old, state)
         pairs, new = _covariances(old).pairs, _covariances(state).pairs
         if self._order == 3:
             _carry(3, step, pairs, self._row, new)
@@ -269,40 +291,43 @@ def _covariances(state: FixedState) -> Covariances:
     return state.covariances
 
 
+# The loops below have fixed ends, and skip with an `if`: only so does the compiler unroll them.
+
+
 def _multiply(
-    order: int, axes: int, matrix: list[float], rows: int, old: list[float], new: list[float]
+    order: int, axes: int, matrix: list[float], old: list[float], new: list[float]
 ) -> None:
-    """The first `rows` of a transition, times the states of each axis."""
+    """A transition times the states of each axis. Left of the diagonal, a row has one entry."""
     for axis in range(axes):
-        for row in range(rows):
-            total = 0.0
-            for column in range(order):
-                total += matrix[row * order + column] * old[axis * order + column]
+        for row in range(order):
+            total = matrix[row * order + order - 1] * old[axis * order + order - 1]
+            for column in range(order - 1):
+                if column >= row - 1:
+                    total += matrix[row * order + column] * old[axis * order + column]
             new[axis * order + row] = total
 
 
 def _carry(order: int, step: Step, old: list[float], half: list[float], new: list[float]) -> None:
-    """F P Fᵀ + Q, for both covariances. `half` is room for a row of F P.
-
-    A row of F has only zeros before the entry next to its diagonal.
-    """
+    """F P Fᵀ + Q, for both covariances. `half` is room for a row of F P."""
     for row in range(order):
+        for column in range(2 * order):
+            half[column] = step.damped[row * order + row] * old[2 * row * order + column]
+        for inner in range(order):
+            if inner >= row - 1 and inner != row and step.damped[row * order + inner]:
+                for column in range(2 * order):
+                    half[column] += (
+                        step.damped[row * order + inner] * old[2 * inner * order + column]
+                    )
         for column in range(order):
-            modelled = from_noise = 0.0
-            for inner in range(max(row - 1, 0), order):
-                modelled += step.damped[row * order + inner] * old[2 * (inner * order + column)]
-                from_noise += (
-                    step.damped[row * order + inner] * old[2 * (inner * order + column) + 1]
-                )
-            half[2 * column], half[2 * column + 1] = modelled, from_noise
-        for column in range(row, order):
-            modelled, from_noise = step.process_noise[row * order + column], 0.0
-            for inner in range(max(column - 1, 0), order):
-                modelled += half[2 * inner] * step.damped[column * order + inner]
-                from_noise += half[2 * inner + 1] * step.damped[column * order + inner]
-            at, mirror = 2 * (row * order + column), 2 * (column * order + row)
-            new[at], new[at + 1] = modelled, from_noise
-            new[mirror], new[mirror + 1] = modelled, from_noise
+            if column >= row:
+                modelled, from_noise = step.process_noise[row * order + column], 0.0
+                for inner in range(order):
+                    if inner >= column - 1:
+                        modelled += half[2 * inner] * step.damped[column * order + inner]
+                        from_noise += half[2 * inner + 1] * step.damped[column * order + inner]
+                at, mirror = 2 * (row * order + column), 2 * (column * order + row)
+                new[at], new[at + 1] = modelled, from_noise
+                new[mirror], new[mirror + 1] = modelled, from_noise
 
 
 def _joseph(
@@ -325,10 +350,12 @@ def _joseph(
     for row in range(order):
         own, modelled, from_noise = gain[row], cross[2 * row], cross[2 * row + 1]
         for column in range(order):
-            at = 2 * (row * order + column)
-            first = own * cross[2 * column] + modelled * gain[column]
-            second = own * cross[2 * column + 1] + from_noise * gain[column]
-            pairs[at], pairs[at + 1] = pairs[at] - first, pairs[at + 1] - second
+            if column >= row:
+                at, mirror = 2 * (row * order + column), 2 * (column * order + row)
+                first = pairs[at] - (own * cross[2 * column] + modelled * gain[column])
+                second = pairs[at + 1] - (own * cross[2 * column + 1] + from_noise * gain[column])
+                pairs[at], pairs[at + 1] = first, second
+                pairs[mirror], pairs[mirror + 1] = first, second
 
 
 def _padded(values: list, count: int) -> list:

@@ -1,4 +1,4 @@
-# distutils: extra_compile_args = -O3
+# distutils: extra_compile_args = -O2
 cimport cython
 from libc cimport math
 
@@ -25,4 +25,6 @@ cdef class Hindsight:
     cdef void step_back(self, Ladder before, double seconds)
     @cython.locals(asked=cython.p_double, moving=double)
     cdef void mix(self, Ladder then, Ladder newest, double* floors, Estimate estimate)
+    @cython.locals(asked=cython.p_double)
+    cdef inline void _step_straight_back(self, Py_ssize_t at, double seconds)
     cdef inline double _information(self, Py_ssize_t at, double x, double v, double a)

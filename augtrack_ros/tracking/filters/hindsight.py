@@ -64,11 +64,12 @@ class Hindsight:
     def step_back(self, before: Ladder, seconds: float) -> None:
         move = self._rungs.move
         for at in range(self._count):
-            ahead, bend, keep, push, pull, stay = seconds, 0.0, 1.0, 0.0, 0.0, 0.0
-            if self._chosen[at] <= table.WANDERING:
-                move.set_for(self._chosen[at], seconds, before.turn, before.unit)
-                ahead, bend, keep = move.ahead, move.bend, move.keep
-                push, pull, stay = move.push, move.pull, move.stay
+            if self._chosen[at] > table.WANDERING:
+                self._step_straight_back(at, seconds)
+                continue
+            move.set_for(self._chosen[at], seconds, before.turn, before.unit)
+            ahead, bend, keep = move.ahead, move.bend, move.keep
+            push, pull, stay = move.push, move.pull, move.stay
             for axis in range(self._rungs.axes):
                 asked = self._asked[at][axis]
                 x, v, a = asked[0], asked[1], asked[2]
@@ -128,6 +129,14 @@ class Hindsight:
             moving = min(max(moving, 0.0), 1.0)
             estimate.rate[axis] *= moving
             estimate.acceleration[axis] *= moving
+
+    def _step_straight_back(self, at: int, seconds: float) -> None:
+        for axis in range(3):
+            asked = self._asked[at][axis]
+            asked[1] += seconds * asked[0]
+        self._vv[at] += seconds * self._xv[at]
+        self._xv[at] += seconds * self._xx[at]
+        self._vv[at] += seconds * self._xv[at]
 
     def _information(self, at: int, x: float, v: float, a: float) -> float:
         """What the later sightings take off the variance of a state with these covariances."""

@@ -25,5 +25,5 @@ cdef class History:
     ) except -2
     cpdef retract(self, long long stamp)
     @cython.locals(is_spare=bint)
-    cdef inline _turn(self, long long needed_from, Py_ssize_t later)
+    cdef inline int _turn(self, long long needed_from, Py_ssize_t later) except -1
     cdef _remove(self, Py_ssize_t back)

@@ -1,4 +1,4 @@
-# distutils: extra_compile_args = -O3
+# distutils: extra_compile_args = -O2
 cimport cython
 from libc cimport math
 
@@ -18,12 +18,14 @@ cdef class Ladder:
     cdef public double scored, unit, turn
     cdef public Py_ssize_t odd_steps, age
     cdef public Py_ssize_t[3] best
-    cdef public double[10] xx, xv, vv, spread
+    cdef public double[10] xx, xv, vv
     cdef public double[3] xa, va, aa
-    cdef double[3] bound, tailed, inertia
-    cdef double[3] _certainty, _x_by_turn, _v_by_turn, _a_by_turn
+    # What a reader needs comes first, as only that is fetched for it.
     # Cython confuses arrays that differ only in their inner length, so `third` has room to spare.
-    cdef public double[3][10] position, velocity, misfit, weight, third
+    cdef public double[3][10] position, velocity, third, weight, misfit
+    cdef double[3] bound, tailed, inertia
+    cdef public double[10] spread
+    cdef double[3] _certainty, _x_by_turn, _v_by_turn, _a_by_turn
 
     cpdef void forget(self, Rungs rungs)
     cdef void begin(self, double* value, double level, double unit, Rungs rungs)

@@ -5,7 +5,7 @@ from libc cimport math
 from augtrack_ros.tracking.filters cimport rung_numbers as table
 from augtrack_ros.tracking.filters.channel cimport Channel
 from augtrack_ros.tracking.filters.estimate cimport Estimate
-from augtrack_ros.tracking.filters.fixed cimport FixedFilter
+from augtrack_ros.tracking.filters.history cimport History
 from augtrack_ros.tracking.filters.ladder cimport Ladder
 from augtrack_ros.tracking.filters.sighting cimport Sighting
 
@@ -28,16 +28,15 @@ cdef class Reader:
     cpdef bint read(self, Channel channel) except -1
     cdef void mix(self, Channel channel, Ladder then, Ladder newest, Sighting last)
     cdef void stop_at(self, double share)
-    @cython.locals(back=Py_ssize_t, last_back=Py_ssize_t, is_apart=bint)
-    cdef inline void _locate(self, Channel channel)
+    @cython.locals(back=Py_ssize_t, is_apart=bint)
+    cdef inline void _locate(self, History history)
     @cython.locals(back=Py_ssize_t)
-    cdef inline void _smooth(self, Channel channel, Ladder then, Ladder newest)
+    cdef void _smooth(self, Channel channel, Ladder then, Ladder newest)
     @cython.locals(noise=cython.p_double, share=double)
     cdef void _predict(self, Channel channel, Ladder ladder, double seconds)
     @cython.locals(back=Py_ssize_t)
     cdef double _steadiness(self, Channel channel, Ladder ladder)
-    @cython.locals(each=FixedFilter)
-    cdef inline _read_fixed(self, Channel channel)
+    cdef inline int _read_fixed(self, Channel channel, Sighting last, Estimate estimate) except -1
     cdef void tie(self, Channel channel, Sighting own, Ladder newest)
 
 cdef double _speed(Ladder ladder, Sighting sighting)

@@ -6,6 +6,7 @@ from augtrack_ros.tracking.filters import gate, verdicts
 from augtrack_ros.tracking.filters import rungs as table
 from augtrack_ros.tracking.filters.channel import Channel
 from augtrack_ros.tracking.filters.estimate import Estimate
+from augtrack_ros.tracking.filters.history import History
 from augtrack_ros.tracking.filters.ladder import Ladder
 from augtrack_ros.tracking.filters.sighting import Sighting
 
@@ -44,11 +45,11 @@ class Reader:
         if channel is None or not channel.history.count:
             self.estimate.clear(_UNKNOWN_VARIANCE)
             return False
-        self._locate(channel)
+        self._locate(channel.history)
         if self.anchor.ladder is not None and self.last.ladder is not None:
             self._smooth(channel, self.anchor.ladder, self.last.ladder)
-        if channel.scheme.readers:
-            self._read_fixed(channel)
+        if channel.scheme.has_design:
+            self._read_fixed(channel, self.last, self.estimate)
         if self.is_present and self.anchor.stamp == self.stamp:
             self.tie(channel, self.anchor, self.last.ladder)
         return True
@@ -74,9 +75,9 @@ class Reader:
                 self.estimate.value[axis] -= (1 - share) * self.move[axis]
                 self.estimate.rate[axis] = self.estimate.acceleration[axis] = 0.0
 
-    def _locate(self, channel: Channel) -> None:
-        history, back, last_back = channel.history, 0, 0
-        anchor = last = history.at(0)
+    def _locate(self, history: History) -> None:
+        back = self._last_back = 0
+        anchor = self.last = history.at(0)
         while anchor.stamp > self.stamp and back + 1 < history.count:
             # What comes after a jump says nothing of the time before it.
             is_apart = anchor.verdict >= _JUMP
@@ -84,8 +85,9 @@ class Reader:
             back += 1
             anchor = history.at(back)
             if is_apart:
-                last, last_back = anchor, back
-        self.anchor, self.last, self._anchor_back, self._last_back = anchor, last, back, last_back
+                self.last, self._last_back = anchor, back
+        self.anchor = anchor
+        self._anchor_back = back
 
     def _smooth(self, channel: Channel, then: Ladder, newest: Ladder) -> None:
         scheme, history = channel.scheme, channel.history
@@ -140,21 +142,17 @@ class Reader:
             least = min(least, _speed(earlier, self.last))
         return 2 * math.sqrt(least / speed) if speed else 1.0
 
-    def _read_fixed(self, channel: Channel) -> None:
-        scheme, last, state = channel.scheme, self.last, self.last.fixed
+    def _read_fixed(self, channel: Channel, last: Sighting, estimate: Estimate) -> None:
+        assert channel.scheme.first is not None and last.fixed is not None
         seconds = channel.history.since(last, self.stamp, self.skew)
+        channel.scheme.first.read(last, last.fixed, seconds, estimate)
         # A variance from a few samples is too often far too small.
         doubt = 1 + 1.0 / last.samples - 1.0 / _MEMORY if 0 < last.samples < _MEMORY else 1.0
-        for index in range(scheme.readers):
-            each = scheme.fixed[index]
-            assert state is not None
-            each.read(last, state, seconds, self.estimate)
-            state = state.other
-        for axis in range(scheme.axes):
-            if not scheme.pulls[axis]:
+        for axis in range(channel.scheme.axes):
+            if not channel.scheme.pulls[axis]:
                 noise = last.noise[axis] * doubt if last.samples else _UNKNOWN_VARIANCE
-                self.estimate.variance[axis] *= noise
-                self.estimate.rate_variance[axis] *= noise
+                estimate.variance[axis] *= noise
+                estimate.rate_variance[axis] *= noise
 
     def tie(self, channel: Channel, own: Sighting, newest: Ladder | None) -> None:
         """The leash: keep the estimate within a few deviations of its own detection."""

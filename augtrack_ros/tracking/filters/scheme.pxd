@@ -1,17 +1,19 @@
 cimport cython
 
 from augtrack_ros.tracking.filters.estimate cimport Estimate
+from augtrack_ros.tracking.filters.fixed cimport FixedFilter
 from augtrack_ros.tracking.filters.hindsight cimport Hindsight
 from augtrack_ros.tracking.filters.ladder cimport Ladder
 from augtrack_ros.tracking.filters.rungs cimport Rungs
 
 @cython.final
 cdef class Scheme:
-    cdef readonly Py_ssize_t axes, readers, motion_order
+    cdef readonly Py_ssize_t axes, motion_order
     cdef readonly double gate_width
-    cdef readonly bint adapts, has_jitter, is_turn
+    cdef readonly bint adapts, has_design, has_jitter, is_turn
     cdef readonly bint[3] pulls
     cdef readonly list fixed
+    cdef FixedFilter first
     cdef readonly Rungs rungs
     cdef readonly object shape
     cdef Hindsight hindsight

@@ -1,6 +1,7 @@
 """The filters for one channel of one kind of track, which all such tracks share."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from augtrack_ros.tracking.filters.estimate import Estimate
 from augtrack_ros.tracking.filters.fixed import FixedFilter
@@ -15,9 +16,9 @@ _LADDER_ORDER = 3
 class Scheme:
     """Made from a recipe for each axis.
 
-    Where any axis adapts, a ladder runs on all of them. The `fixed` filters run first. The first
-    `readers` of them have the last word on their own axes, and the others only find jitter and
-    tones for the ladder to leave out.
+    Where any axis adapts, a ladder runs on all of them. The `fixed` filters run before it, each
+    called by the one before from the `first` on. Those of axes that do not adapt have the last word
+    on them, and the others only find jitter and tones for the ladder to leave out.
     """
 
     def __init__(
@@ -28,16 +29,21 @@ class Scheme:
         self.pulls = [recipe.adapts for recipe in recipes] + [False] * (3 - self.axes)
         self.adapts = any(recipe.adapts for recipe in recipes)
         self.fixed: list[FixedFilter] = []
-        self.readers, self.has_jitter = 0, False
+        self.has_design = self.has_jitter = False
         self.motion_order = _LADDER_ORDER if self.adapts else 0
         for recipe in sorted(dict.fromkeys(recipes), key=lambda recipe: recipe.adapts):
             if recipe.recovery:
                 axes = [axis for axis, own in enumerate(recipes) if own == recipe]
-                self.fixed.append(FixedFilter(axes, recipe.recovery, recipe.at_rest))
+                self.fixed.append(
+                    FixedFilter(axes, recipe.recovery, recipe.at_rest, not recipe.adapts)
+                )
                 self.has_jitter |= recipe.recovery.model.jitter_order > 0
             if recipe.recovery and not recipe.adapts:
-                self.readers += 1
+                self.has_design = True
                 self.motion_order = max(self.motion_order, recipe.recovery.model.motion_order)
+        self.first = self.fixed[0] if self.fixed else None
+        for each, other in pairwise(self.fixed):
+            each.other = other
         turn_rates = {recipe.turn_rate for recipe in recipes if recipe.adapts} - {0.0}
         turn_rate = turn_rates.pop() if len(turn_rates) == 1 else 0.0
         self.rungs = Rungs(self.axes, period, turn_rate, is_turn)

@@ -17,7 +17,7 @@ cdef class Sample:
 @cython.final
 cdef class Sensor:
     cdef double level, mean_log
-    cdef bint shares
+    cdef bint shares, has_room
     cdef Py_ssize_t bounds
     cdef list _samples
     cdef Channel _candidate

@@ -29,12 +29,13 @@ class Sensor:
     def __init__(self) -> None:
         self.level, self.shares = 1.0, False
         self.bounds, self.mean_log = 0, 0.0
+        self.has_room = True  # for another sample
         self._samples: list[Sample] = []
         self._candidate: Channel | None = None
 
     def offer(self, channel: Channel) -> None:
         """Of the channels in a frame, the one with the least value is sampled, whatever its row."""
-        if len(self._samples) >= _SAMPLED or channel.history.count < 2:
+        if channel.history.count < 2:
             return
         if self._candidate is not None and not _is_less(channel, self._candidate):
             return
@@ -63,6 +64,7 @@ class Sensor:
             if bound > 0:
                 self.bounds += 1
                 self.mean_log += (math.log(bound) - self.mean_log) / min(self.bounds, _MEMORY)
+        self.has_room = len(self._samples) < _SAMPLED
 
 
 class Sensors:

@@ -1,5 +1,7 @@
 """One detection of one channel, with all that the gate and the filters made of it."""
 
+from typing import Any
+
 from augtrack_ros.tracking.filters.ladder import Ladder
 
 
@@ -15,7 +17,7 @@ class Covariances:
 
 class FixedState:
     def __init__(self, other: "FixedState | None") -> None:
-        self.other = other  # that of the next design, where axes have their own
+        self.other: Any = other  # that of the filter's `other`, if it has one
         self.states = _zeros(36)  # by axis, then by state
         self.unsettled = 0  # hits to go until the fixed gain
         self.covariances: Covariances | None = None

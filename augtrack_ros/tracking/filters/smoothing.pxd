@@ -1,7 +1,9 @@
+# distutils: extra_compile_args = -O2
 cimport cython
 from libc cimport math
 
 from augtrack_ros.tracking.detection cimport Detection, Detections
+from augtrack_ros.tracking.filters cimport cache_hints as cache
 from augtrack_ros.tracking.filters.channel cimport Channel
 from augtrack_ros.tracking.filters.channels cimport Channels
 from augtrack_ros.tracking.filters.habits cimport Pacing, Repeats, StatedNoise
@@ -24,7 +26,7 @@ cdef class Quantity:
     cdef bint _is_turn
 
     cdef inline bint add(
-        self, Channel channel, double* value, double level, Py_ssize_t design, Moment moment
+        self, Channel channel, double* value, double level, Scheme scheme, Moment moment
     ) except -1
 
 @cython.final
@@ -37,22 +39,26 @@ cdef class Smoothing:
     cdef double _period, _gate_width
     cdef readonly bint all_adapt
 
-    cdef Channels channels_of(self, Track track)
-    @cython.locals(detection=Detection, track=Track, is_crowd=bint, quantity=Quantity, seen=list)
+    cdef inline Channels channels_of(self, Track track)
+    @cython.locals(detection=Detection, track=Track, quantity=Quantity, seen=list)
     cpdef list absorb(
         self, Detections detections, list tracks, long long stamp, Timeline timeline,
         long long needed_from,
     )
     cpdef expect(self, Detections detections)
+    @cython.locals(scheme=Scheme)
     cdef Channels take(self, Track track, Detection detection, Detections detections)
     cdef inline _expect(self, Quantity quantity, Py_ssize_t axes)
     cdef _configure_shared(self, Quantity quantity)
-    @cython.locals(channels=Channels, scheme=Scheme)
-    cdef inline bint _take_position(self, Track track, Detection detection, bint is_stated) except -1
+    cdef inline bint _take_position(
+        self, Channels channels, Scheme scheme, Detection detection, bint is_stated
+    ) except -1
     cdef inline bint _is_repeat(self, Channels channels, Detection detection) except -1
-    @cython.locals(channels=Channels, given=cython.p_double, newest=Sighting, is_box=bint)
-    cdef _take_orientation(self, Track track, Detection detection, Py_ssize_t sides, bint is_fresh)
-    @cython.locals(channels=Channels, good=Py_ssize_t, absent=Py_ssize_t)
-    cdef _take_size(self, Track track, Detection detection)
+    @cython.locals(given=cython.p_double, newest=Sighting, is_box=bint)
+    cdef _take_orientation(
+        self, Channels channels, Scheme scheme, Detection detection, Py_ssize_t sides, bint is_fresh
+    )
+    @cython.locals(good=Py_ssize_t, absent=Py_ssize_t)
+    cdef _take_size(self, Channels channels, Scheme scheme, Detection detection)
 
 cdef inline bint _is_same(Sighting sighting, Detection detection)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from augtrack_ros.tracking.detection import Detection, Detections
 from augtrack_ros.tracking.faults import Faults
+from augtrack_ros.tracking.filters import cache
 from augtrack_ros.tracking.filters.channel import Channel
 from augtrack_ros.tracking.filters.channels import Channels
 from augtrack_ros.tracking.filters.habits import Pacing, Repeats, StatedNoise
@@ -41,14 +42,14 @@ class Quantity:
         self.schemes = [made[own] for own in recipes if self.axes]
 
     def add(
-        self, channel: Channel, value: list[float], level: float, design: int, moment: Moment
+        self, channel: Channel, value: list[float], level: float, scheme: Scheme, moment: Moment
     ) -> bool:
         if channel.added.sensor != moment.sensor and channel.history.count:
             self.sensors.meet(channel.added.sensor, moment.sensor)
         moment.is_untried = not self.sensor.bounds and self.sensor.level > 1
-        if not channel.add(value, level * self.sensor.level, self.schemes[design], moment):
+        if not channel.add(value, level * self.sensor.level, scheme, moment):
             return False
-        if moment.is_sure:
+        if moment.is_sure and self.sensor.has_room:
             self.sensor.offer(channel)
         return True
 
@@ -105,19 +106,18 @@ class Smoothing:
             return seen
         self.expect(detections)
         # A crowd is taken in the order in which it lies in memory, which is twice as quick.
-        is_crowd = detections.count > _CROWD and len(tracks) < 4 * detections.count
-        for row in range(detections.count):
-            detection = detections.items[row]
-            track = detection.track
-            if track is not None and is_crowd:
-                track.row = row
-            elif track is not None:
-                seen[row] = self.take(track, detection, detections)
-        for index in range(len(tracks) if is_crowd else 0):
-            track = tracks[index]
-            detection = detections.items[min(track.row, detections.count - 1)]
-            if detection.track is track:
-                seen[detection.row] = self.take(track, detection, detections)
+        if detections.count > _CROWD and len(tracks) < 4 * detections.count:
+            for index in range(len(tracks)):
+                cache.before_filtering(tracks, index)
+                track = tracks[index]
+                detection = detections.items[min(track.row, detections.count - 1)]
+                if detection.track is track:
+                    seen[detection.row] = self.take(track, detection, detections)
+        else:
+            for row in range(detections.count):
+                detection = detections.items[row]
+                if detection.track is not None:
+                    seen[row] = self.take(detection.track, detection, detections)
         for quantity in self.position, self.orientation, self.size:
             if quantity.axes and moment.is_sure:
                 quantity.sensors.measure(moment)
@@ -135,11 +135,13 @@ class Smoothing:
 
     def take(self, track: Track, detection: Detection, detections: Detections) -> Channels:
         channels = self.channels_of(track)
-        is_fresh = self._take_position(track, detection, detections.has_variances)
+        scheme = self.position.schemes[track.design]
+        is_fresh = self._take_position(channels, scheme, detection, detections.has_variances)
         if detections.has_orientations:
-            self._take_orientation(track, detection, detections.sides, is_fresh)
+            scheme = self.orientation.schemes[track.design]
+            self._take_orientation(channels, scheme, detection, detections.sides, is_fresh)
         if detections.sides:
-            self._take_size(track, detection)
+            self._take_size(channels, self.size.schemes[track.design], detection)
         return channels
 
     def _expect(self, quantity: Quantity, axes: int) -> None:
@@ -153,18 +155,19 @@ class Smoothing:
         recipes = [(recipe, recipe, recipe) for recipe in self.plan.shared]
         quantity.configure(recipes, self.plan.period, self._gate_width)
 
-    def _take_position(self, track: Track, detection: Detection, is_stated: bool) -> bool:
+    def _take_position(
+        self, channels: Channels, scheme: Scheme, detection: Detection, is_stated: bool
+    ) -> bool:
         """Says whether it is news, and not a fix that is only published again."""
-        channels, moment, level = track.channels, self.moment, 1.0
-        scheme = self.position.schemes[track.design]
-        if not scheme.readers:  # a design that the user gives takes every detection alike
+        moment, level = self.moment, 1.0
+        if not scheme.has_design:  # a design that the user gives takes every detection alike
             if self._is_repeat(channels, detection):
                 return False
             if is_stated:
                 channels.stated = channels.stated or StatedNoise()
                 level = channels.stated.level(detection.variance)
         channel = channels.position
-        if not self.position.add(channel, detection.position, level, track.design, moment):
+        if not self.position.add(channel, detection.position, level, scheme, moment):
             return True
         if moment.is_uneven and moment.is_sure:
             if channels.pacing is None:
@@ -198,9 +201,9 @@ class Smoothing:
         return is_stale
 
     def _take_orientation(
-        self, track: Track, detection: Detection, sides: int, is_fresh: bool
+        self, channels: Channels, scheme: Scheme, detection: Detection, sides: int, is_fresh: bool
     ) -> None:
-        channels, moment, given = track.channels, self.moment, detection.orientation
+        moment, given = self.moment, detection.orientation
         x, y, z, w = given[0], given[1], given[2], given[3]
         length = 0.0
         if math.fabs(x) + math.fabs(y) + math.fabs(z) + math.fabs(w) < _LARGEST:
@@ -213,7 +216,7 @@ class Smoothing:
             self._faults.add("unnormalised_orientation")
         channel, unwrapper = channels.orientation, channels.unwrapper
         if channel is None or unwrapper is None:
-            channel = channels.orientation = Channel(self.orientation.schemes[track.design])
+            channel = channels.orientation = Channel(scheme)
             unwrapper = channels.unwrapper = Unwrapper()
         elif not is_fresh and math.fabs(unwrapper.given.dot(x, y, z, w)) >= length * (1 - 1e-15):
             return
@@ -222,15 +225,15 @@ class Smoothing:
         is_box = sides > 0 and detection.size[0] > 0
         if unwrapper.take(newest, moment.stamp, detection.size, sides if is_box else 0):
             self._faults.add("flipped_orientation")
-        if self.orientation.add(channel, unwrapper.value, 1.0, track.design, moment):
+        if self.orientation.add(channel, unwrapper.value, 1.0, scheme, moment):
             unwrapper.anchor(channel.added)
             channel.history.by_count = channels.position.history.by_count
             restarts = moment.restarts  # only those of the position are counted
             channel.filter(moment)
             moment.restarts = restarts
 
-    def _take_size(self, track: Track, detection: Detection) -> None:
-        channels, moment, good, absent = track.channels, self.moment, 0, 0
+    def _take_size(self, channels: Channels, scheme: Scheme, detection: Detection) -> None:
+        moment, good, absent = self.moment, 0, 0
         for side in range(self.size.axes):
             good += 0 <= detection.size[side] <= _LARGEST
             absent += detection.size[side] != detection.size[side]
@@ -238,8 +241,8 @@ class Smoothing:
             self._faults.add("bad_size", absent < self.size.axes)  # all NaN says that there is none
             return
         if channels.size is None or channels.size.scheme.axes != self.size.axes:
-            channels.size = Channel(self.size.schemes[track.design])
-        if self.size.add(channels.size, detection.size, 1.0, track.design, moment):
+            channels.size = Channel(scheme)
+        if self.size.add(channels.size, detection.size, 1.0, scheme, moment):
             channels.size.history.by_count = channels.position.history.by_count
             outliers, restarts = moment.outliers, moment.restarts  # a box's size is often wild
             channels.size.filter(moment)

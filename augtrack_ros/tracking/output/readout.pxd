@@ -18,7 +18,7 @@ cdef class Readout:
     cpdef void aim(self, long long stamp, double skew, double reach, bint is_present)
     @cython.locals(channels=Channels)
     cpdef note_rows(self, list seen)
-    cdef read(self, Channels channels)
+    cdef int read(self, Channels channels) except -1
     cdef void _keep_a_size(self)
     @cython.locals(stood=bint)
     cdef void _follow_whole_edge(self, Channels channels, Py_ssize_t side)

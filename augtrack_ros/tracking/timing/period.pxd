@@ -21,7 +21,10 @@ cdef class PeriodEstimate:
     cdef void _keep_newest(self, Py_ssize_t count)
     cdef void _estimate(self, double pause)
     cdef bint _has_slowed(self)
-    @cython.locals(singles=Py_ssize_t, like_loss=bint)
+    @cython.locals(
+        singles=Py_ssize_t, like_loss=bint, is_dense=bint, frames=double, fitting=double, ones=double,
+        twos=double, total=double,
+    )
     cdef bint _are_whole_multiples(self)
     cdef double _largest_catch_up(self, double period)
     cdef double _slope(self)
