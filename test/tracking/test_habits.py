@@ -139,3 +139,10 @@ def test_a_new_tracks_covariance_is_honest(curve):
         result = follow(times, noisy(truth, 0.02, seed), {"lag": 0})
         within.append((result.positions - truth) ** 2 < 4 * result.position_variances)
     assert np.mean(within, axis=(0, 2)).min() > 0.9
+
+
+@pytest.mark.parametrize("lag", [0, 2])
+def test_no_young_track_claims_a_deviation_that_is_many_times_too_small(lag):
+    times, truth = frames(24), np.zeros((24, 2))
+    results = [follow(times, noisy(truth, 1.0, seed), {"lag": lag}) for seed in range(200)]
+    assert max(np.max(each.positions**2 / each.position_variances) for each in results) < 10**2

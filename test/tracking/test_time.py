@@ -92,6 +92,15 @@ def test_the_period_is_measured_and_follows_a_new_rate():
     assert periods[220:] == pytest.approx([2 * PERIOD] * 180)
 
 
+def test_a_detector_that_is_silent_between_targets_keeps_its_period():
+    random, tracker, periods = np.random.default_rng(0), Tracker(), []
+    for visit in range(12):
+        for time in 12.0 * visit + frames(30) + random.uniform(-0.3, 0.3, 30) * PERIOD:
+            tracker.update(time, [[time, 0.0]], [visit])
+            periods.append(tracker.period)
+    assert periods[30:] == pytest.approx([PERIOD] * 330, rel=0.1)
+
+
 def test_a_turn_too_fast_for_the_measured_period_is_left_out_with_a_warning(caplog):
     times = frames(20, 2.0)
     with caplog.at_level(logging.WARNING):

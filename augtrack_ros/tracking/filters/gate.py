@@ -249,7 +249,8 @@ class Gate:
             is_level |= (
                 drift <= min(noise, self._apart(first, taken) / 4) and taken.verdict == _TAKE
             )
-        if is_level and third.run < _PATIENCE and self._is_wary(scheme):
+        is_offset = is_level or drift <= size / 16  # a wrong pose may well turn another way
+        if is_offset and third.run < _PATIENCE and self._is_wary(scheme):
             return False
         # There and back again is a burst. A third change with no rest between is the noise.
         if (is_level and self._is_stair(second, third)) or self._record > 2:

@@ -10,7 +10,7 @@ from augtrack_ros.tracking.filters.ladder cimport Ladder
 from augtrack_ros.tracking.filters.sighting cimport Sighting
 
 cdef int _HOLD, _JUMP
-cdef Py_ssize_t _MEMORY
+cdef Py_ssize_t _MEMORY, _TOO_FEW
 cdef double _WANDER, _LEASH, _SOUND, _SURE_STEPS, _UNKNOWN_VARIANCE
 
 @cython.final
@@ -26,6 +26,7 @@ cdef class Reader:
 
     cpdef void aim(self, long long stamp, double skew, double reach, bint is_present)
     cpdef bint read(self, Channel channel) except -1
+    @cython.locals(youth=double, floor=double, noisiest=double)
     cdef void mix(self, Channel channel, Ladder then, Ladder newest, Sighting last)
     cdef void stop_at(self, double share)
     @cython.locals(back=Py_ssize_t, is_apart=bint)

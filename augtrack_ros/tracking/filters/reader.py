@@ -15,6 +15,7 @@ _MEMORY = gate.NOISE_MEMORY
 _WANDER = table.WANDER
 _LEASH = 4.5  # its length, in deviations of the detections
 _SURE_STEPS = 2.0  # ahead, for which any speed is believed
+_TOO_FEW = 2  # samples, to tell one axis's noise from another's
 _SOUND = 0.9  # a prediction that is trusted less is more doubtful than its rungs say
 UNKNOWN_VARIANCE = 1e6  # reported until a track has shown its noise
 _UNKNOWN_VARIANCE = UNKNOWN_VARIANCE
@@ -57,9 +58,16 @@ class Reader:
     def mix(self, channel: Channel, then: Ladder, newest: Ladder, last: Sighting) -> None:
         """Finish what the scheme's hindsight has gathered, with the noise known by `last`."""
         scheme, samples = channel.scheme, last.samples
+        # The bound on the noise may begin far too low by chance, so the gate's counts too.
+        youth = max(1 - 1.0 * samples / _MEMORY, 0.0)
+        noisiest = (
+            max(last.noise[0], last.noise[1], last.noise[2]) if samples else _UNKNOWN_VARIANCE
+        )
         for axis in range(scheme.axes):
-            floor = max(newest.bound[axis], 0.0) if newest.scored else 0.0
-            scheme.floors[axis] = (floor or last.noise[axis]) if samples else _UNKNOWN_VARIANCE
+            floor = last.noise[axis] if samples > _TOO_FEW else noisiest
+            if samples and newest.scored and newest.bound[axis] > 0:
+                floor = max(newest.bound[axis], youth * youth * floor)
+            scheme.floors[axis] = floor
         scheme.hindsight.mix(then, newest, scheme.floors, self.estimate)
         if 0 < samples < _MEMORY:
             # So that two deviations hold what they should of Student's t, with so few samples.
@@ -159,7 +167,9 @@ class Reader:
         estimate = self.estimate
         if own.verdict == _HOLD:
             for axis in range(channel.scheme.axes if own.is_believed else 0):
+                offset = estimate.value[axis] - own.clean[axis]  # either may be right
                 estimate.value[axis] = own.clean[axis]
+                estimate.variance[axis] += offset * offset
         elif newest is not None:
             for axis in range(channel.scheme.axes):
                 bound, offset = max(newest.bound[axis], 0.0), estimate.value[axis] - own.clean[axis]

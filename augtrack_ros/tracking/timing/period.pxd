@@ -19,6 +19,7 @@ cdef class PeriodEstimate:
     cdef void _append(self, double interval)
     @cython.locals(place=Py_ssize_t)
     cdef void _keep_newest(self, Py_ssize_t count)
+    @cython.locals(usual=double)
     cdef void _estimate(self, double pause)
     cdef bint _has_slowed(self)
     @cython.locals(

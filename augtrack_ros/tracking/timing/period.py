@@ -81,7 +81,9 @@ class PeriodEstimate:
         if self._has_slowed():
             self._keep_newest(_RUN)
         if self.held >= _RUN and self.ordered[self.held // 2] > _BURST_INTERVAL:
-            pause = 4 * self.ordered[self.held - 3]
+            # Waits that recur are part of the rate, as with bursts, unless they end every track.
+            usual = max(pause, 4 * self.ordered[self.held * 9 // 10])
+            pause = min(4 * self.ordered[self.held - 3], usual)
         self.used = self.held
         while self.ordered[0] <= pause < self.ordered[self.used - 1]:
             self.used -= 1
