@@ -76,7 +76,7 @@ def tune_recording(
     if trials.does_harm(best):
         harm = np.sqrt(trials.errors(best).sum() / trials.raw(config.lag).sum())
         raise InputError(_refusal(harm, given))
-    axes = AXES[: len(trials.references)]
+    axes = AXES[: len(trials.hints)]
     return Tuning(best, design, trials.period, axes, errors, float(np.sqrt(noise)), len(trials))
 
 

@@ -30,7 +30,7 @@ class Search:
 
     def __init__(self, trials: Trials, config: TrackerConfig, fixed: Collection[str]) -> None:
         self._trials, self._fixed = trials, fixed
-        self._axes = AXES[: len(trials.references)]
+        self._axes = AXES[: len(trials.hints)]
         kept = {
             axis: {name: own[name] for name in own if f"axes.{axis}.{name}" in fixed}
             for axis, own in config.axes.items()
@@ -39,7 +39,7 @@ class Search:
 
     def best(self) -> TrackerConfig:
         """The best fixed design, at the given lag."""
-        hint = self._trials.references[np.argmax(self._trials.raw())]
+        hint = self._trials.hints[np.argmax(self._trials.raw())]
         pole = _stepped_pole(1 - min(hint.bandwidth, 1.0) / 2, 0)
         plain = {"target_order": 3, "turn_rate": 0.0, "jitter_order": 0, "pole": pole}
         # A gate that holds back good detections would spoil every comparison.
@@ -96,8 +96,8 @@ class Search:
         index = AXES.index(axis)
         leader = min(found, key=lambda each: self._trials.errors(each)[index]).for_axis(axis)
         starts: list[Values] = [{}, {"target_order": 2, "turn_rate": 0.0}]
-        if (reference := self._trials.references[index]).is_turning:
-            starts.append(self._turn(reference.turn))
+        if (hint := self._trials.hints[index]).is_turning:
+            starts.append(self._turn(hint.turn))
         values = {name: getattr(leader, name) for name in AXIS_SETTINGS}
         starts = [{**values, **each} for each in starts]
         return self._least([self._descend(self._with(config, each, axis), axis) for each in starts])

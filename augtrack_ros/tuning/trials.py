@@ -8,7 +8,7 @@ from augtrack_ros.config import TrackerConfig
 from augtrack_ros.errors import ConfigError, InputError
 from augtrack_ros.tracking.filters.plan import check_designs
 from augtrack_ros.tracking.frame import NANOSECONDS, Frame
-from augtrack_ros.tuning.reference import fit_reference
+from augtrack_ros.tuning.reference import Reference
 from augtrack_ros.tuning.runs import find_runs
 from augtrack_ros.tuning.sample import Sample, true_paths
 from augtrack_ros.tuning.sightings import Sightings
@@ -31,12 +31,10 @@ class Trials:
         self.period, sightings = sample.period, sample.sightings
         self._runs = runs = find_runs(sightings, sample.sensors, self.period)
         self._measured, self._stamps = sightings.positions, sightings.stamps
-        notch = 2 * np.pi * config.notch_frequency * self.period
-        self.references = [
-            fit_reference(runs, values, sample.sensors[runs.rows], notch)
-            for values in self._measured[runs.rows].T
-        ]
-        self._doubt = np.array([each.doubt * (truth is None) for each in self.references])
+        positions, sensors = self._measured[runs.rows], sample.sensors[runs.rows]
+        self._reference = Reference(runs, positions, sensors, self.period, config.notch_frequency)
+        self.hints = self._reference.hints  # one for each axis
+        self._doubt = self._reference.doubts * (truth is None)
         self._doubt += (_ROUNDING * (np.abs(self._measured).max() or 1)) ** 2
         self._truth = None if truth is None else true_paths(truth, sample.axes)
         if self._truth is not None:
@@ -60,7 +58,7 @@ class Trials:
                 check_designs(config, self.period, None)
                 positions = self._sample.tracked(config)
             except ConfigError:
-                return np.full(len(self.references), np.inf)
+                return np.full(len(self.hints), np.inf)
             positions = np.where(np.isnan(positions), self._measured, positions)
             self._known[key] = self._errors(positions, config.lag)
         return self._known[key]
@@ -82,7 +80,7 @@ class Trials:
         targets = self._targets[ahead]
         scored = self._sample.is_shown & np.isfinite(targets[:, 0])
         if not scored.any():
-            return np.full(len(self.references), np.inf)
+            return np.full(len(self.hints), np.inf)
         return np.mean((positions - targets)[scored] ** 2, axis=0) + self._doubt
 
     def _find_targets(self, ahead: int) -> np.ndarray:
@@ -95,9 +93,10 @@ class Trials:
     def _reference_at(self, ahead: int) -> np.ndarray:
         times, run = self._runs.times, self._runs.numbers(self._runs.times)
         ends = times[np.searchsorted(run, run, side="right") - 1]
-        places = [each.at(np.minimum(times + ahead, ends)) for each in self.references]
+        reference = self._reference
+        places = reference.at(np.minimum(times + ahead, ends)) if ahead else reference.positions
         targets = np.full_like(self._measured, np.nan)
-        targets[self._runs.rows] = np.where(times + ahead <= ends, places, np.nan).T
+        targets[self._runs.rows] = np.where((times + ahead <= ends)[:, None], places, np.nan)
         return targets
 
     def _matched(self, truth: Sightings) -> np.ndarray:
