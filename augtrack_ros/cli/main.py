@@ -49,6 +49,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 0
     except OSError as error:
         message = f"{error.filename}: {error.strerror}" if error.filename else str(error)
+    except MemoryError:
+        message = "out of memory; lower lag or max_tracks, or split the recording"
     except KeyboardInterrupt:
         return 130
     print(f"augtrack: {message}", file=sys.stderr)

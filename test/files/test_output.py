@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from augtrack_ros import Tracker
 from augtrack_ros.errors import InputError
 from augtrack_ros.files.output import whole_file
 
@@ -53,3 +54,16 @@ def test_a_full_disk_names_the_file_and_leaves_nothing(tmp_path):
 def test_the_command_names_the_output_for_which_there_is_no_room(save, smooth):
     result = smooth(save("t,x,y\n0,1,2\n1,1,2\n"), "-o", "/dev/full")
     assert result.code == 2 and "cannot write /dev/full" in result.err
+
+
+@pytest.mark.parametrize("options", [(), ("--offline",)])
+def test_running_out_of_memory_is_one_line_and_leaves_nothing(smooth, save, monkeypatch, options):
+    def exhausted(tracker):
+        raise MemoryError
+
+    path = save("t,x,y\n0,1,1\n0.1,2,1\n0.2,3,1\n")
+    monkeypatch.setattr(Tracker, "flush", exhausted)
+    result = smooth(path, *options, "-o", path.with_name("tracks.csv"))
+    assert result.code == 2
+    assert result.err.splitlines()[-1].startswith("augtrack: out of memory; lower lag")
+    assert list(path.parent.iterdir()) == [path]
