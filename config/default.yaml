@@ -72,12 +72,12 @@
     # Track only these classes, with commas between them; empty tracks all.
     track_classes: ''
 
-    # Track in this fixed frame, through /tf and /tf_static. Set it on a moving robot, or for
-    # sensors in different frames. Empty tracks in the input's frame.
+    # Track in this fixed coordinate system, through /tf and /tf_static. Set it on a moving robot,
+    # or for sensors that each have their own. Empty tracks in the input's.
     target_frame: ''
 
-    # Publish the tracks in this frame, such as base_link, while they are tracked in target_frame.
-    # Velocities stay relative to target_frame. Empty is the frame of tracking.
+    # Publish the tracks in this coordinate system, such as base_link. They are still tracked in
+    # target_frame, and velocities stay relative to it. Empty publishes them as tracked.
     output_frame: ''
 
     # The latitude and longitude in degrees, and the height in metres, from which GNSS fixes are
@@ -113,7 +113,7 @@
     # bbox, hypothesis]
     position_source: auto
 
-    # Publish a frame for each track on /tf.
+    # Publish a transform for each track on /tf.
     publish_tf: false
 
     # One axis's own design. These defaults mean that the shared value holds.

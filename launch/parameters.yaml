@@ -48,12 +48,12 @@ track_classes: Track only these classes, with commas between them; empty tracks 
 auto_tune: Each track chooses its own smoothing as it goes. Giving any of the orders, turn_rate,
   pole, notch_frequency, start or axes.* turns this off, unless it is given too. Unless given,
   the params file's, or true.
-target_frame: Track in this fixed frame, through /tf and /tf_static. Set it on a moving robot,
-  or for sensors in different frames. Empty tracks in the input's frame. Unless given, the params
-  file's, or ''.
-output_frame: Publish the tracks in this frame, such as base_link, while they are tracked in target_frame.
-  Velocities stay relative to target_frame. Empty is the frame of tracking. Unless given, the
+target_frame: Track in this fixed coordinate system, through /tf and /tf_static. Set it on a moving
+  robot, or for sensors that each have their own. Empty tracks in the input's. Unless given, the
   params file's, or ''.
+output_frame: Publish the tracks in this coordinate system, such as base_link. They are still
+  tracked in target_frame, and velocities stay relative to it. Empty publishes them as tracked.
+  Unless given, the params file's, or ''.
 gnss_origin: The latitude and longitude in degrees, and the height in metres, from which GNSS
   fixes are measured east, north and up, with commas between them. Empty is the first fix. Unless
   given, the params file's, or ''.
@@ -75,7 +75,7 @@ input_type: The message type on the input topic, such as sensor_msgs/msg/PointCl
 position_source: 'What to track where a detection has both a box and a pose, as in vision_msgs
   or yolo_ros: bbox, or hypothesis for the pose. auto takes the pose where the detector fills
   it in. Unless given, the params file''s, or auto.'
-publish_tf: Publish a frame for each track on /tf. Unless given, the params file's, or false.
+publish_tf: Publish a transform for each track on /tf. Unless given, the params file's, or false.
 axes.x.target_order: target_order for the x axis alone. Below 1, the shared value holds. Unless
   given, the params file's, or 0.
 axes.x.turn_rate: turn_rate for the x axis alone. Below 0, the shared value holds. In rad/s. Unless
@@ -116,8 +116,8 @@ fields.covariance: The path from a detection to the covariance, or the variances
 fields.score: The path from a detection to its score. Unless given, the params file's, or ''.
 fields.stamp: The path to the time of the detections, if it is not the header's. Unless given,
   the params file's, or ''.
-fields.frame: The path to the name of their frame, if it is not the header's. Unless given, the
-  params file's, or ''.
+fields.frame: The path to the name of their coordinate system, if it is not the header's. Unless
+  given, the params file's, or ''.
 fields.keep: A test that a detection must pass to be tracked, such as state == 1. Unless given,
   the params file's, or ''.
 fields.class_names: Names for the class numbers from 0, with commas between them. Unless given,
