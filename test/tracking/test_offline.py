@@ -7,6 +7,7 @@ from scipy.spatial.transform import Rotation
 from augtrack_ros import TrackerConfig
 from augtrack_ros.tracking.frame import NANOSECONDS, Frame
 from augtrack_ros.tracking.replay import Replay
+from benchmarks import motions
 
 from .scenes import PERIOD, distances, frames, line, noisy, rms, stacked, turn
 
@@ -351,3 +352,10 @@ def test_offline_is_no_worse_than_a_lag_of_eight(motion):
 @pytest.mark.parametrize("motion", [bounce, dart])
 def test_it_is_about_as_good_where_the_motion_is_too_abrupt_for_hindsight_to_help(motion):
     assert over_a_lag_of_eight(motion) < 1.07
+
+
+def test_a_slow_rung_does_not_blur_a_manoeuvre_that_is_yet_to_come():
+    truth = motions.car()[::4]
+    stream = seen(frames(len(truth)), noisy(truth, 0.05 * np.sqrt(truth.var(axis=0).sum())))
+    offline, live = smoothed(stream), smoothed(stream, {"lag": 8}, offline=False)
+    assert rms(distances(offline.positions, truth)) < rms(distances(live.positions, truth))

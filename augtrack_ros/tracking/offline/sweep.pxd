@@ -12,8 +12,8 @@ from augtrack_ros.tracking.filters.unwrapping cimport Unwrapper
 from augtrack_ros.tracking.track cimport Track
 
 cdef int _TAKE, _HOLD, _JUMP
-cdef Py_ssize_t _NEAR, _LEAD
-cdef double _FADING
+cdef Py_ssize_t _LEAD, _MATURE
+cdef double _FADING, _SUREST
 
 @cython.final
 cdef class Knots:
@@ -26,7 +26,8 @@ cdef class Knots:
     @cython.locals(later=Sighting)
     cpdef sweep(self, Channel channel, Py_ssize_t spared, Unwrapper unwrapper)
     cdef void _record(self, Ladder later, Ladder ladder, bint is_taken)
-    cdef void _weigh(self, Ladder ladder, Ladder near, Ladder lead, Rungs rungs)
+    @cython.locals(share=double)
+    cdef void _weigh(self, Ladder ladder, Ladder lead, Rungs rungs)
     @cython.locals(value=cython.p_double)
     cdef void _tie(self, Channel channel, Sighting sighting)
     cdef _add(self, Sighting sighting, Unwrapper unwrapper)

@@ -1,8 +1,8 @@
 """Runs the live filters forwards over one track, and the live smoother back over them."""
 
 from augtrack_ros.tracking.detection import Detections
+from augtrack_ros.tracking.filters import gate, verdicts
 from augtrack_ros.tracking.filters import rungs as table
-from augtrack_ros.tracking.filters import verdicts
 from augtrack_ros.tracking.filters.channel import Channel
 from augtrack_ros.tracking.filters.ladder import Ladder
 from augtrack_ros.tracking.filters.reader import Reader
@@ -13,9 +13,12 @@ from augtrack_ros.tracking.filters.unwrapping import Unwrapper
 from augtrack_ros.tracking.track import Track
 
 _TAKE, _HOLD, _JUMP = verdicts.TAKE, verdicts.HOLD, verdicts.JUMP
-# The bound on the noise goes by the sightings before it, so a later one is centred on this.
-_NEAR, _LEAD = 4, 16  # sightings later: the lesser of the two bounds counts
-_FADING = 0.93  # of the record, going back
+_LEAD = 8  # sightings; the bound on the noise looks back, so that of a later one is centred here
+_MATURE = gate.NOISE_MEMORY  # sightings of a track, before which the bound is too often far off
+# The record must look as far ahead as a slow rung smooths, or that rung would blur a manoeuvre.
+_FADING = 0.96  # going back
+# Smoothed rungs differ less than their predictions do, so a wider mix errs less.
+_SUREST = 25.0  # sightings that the record counts as
 
 
 class Knots:
@@ -54,11 +57,9 @@ class Knots:
                 self._record(later.ladder, sighting.ladder, later.verdict == _TAKE)
             is_last = later is None or later.stamp > sighting.stamp or later.verdict == _HOLD
             if back >= spared and is_last and (sighting.verdict != _HOLD or sighting.is_believed):
-                lead = history.at(max(back - _LEAD, 0))
+                lead = history.at(max(back - max(_LEAD, _MATURE - sighting.hits), 0))
                 assert lead.ladder is not None
-                near = history.at(max(back - _NEAR, 0)).ladder
-                assert near is not None
-                self._weigh(sighting.ladder, near, lead.ladder, channel.scheme.rungs)
+                self._weigh(sighting.ladder, lead.ladder, channel.scheme.rungs)
                 self._reader.mix(channel, sighting.ladder, self._both, lead)
                 self._tie(channel, sighting)
                 self._add(sighting, unwrapper)
@@ -77,19 +78,19 @@ class Knots:
                 added = max(later.misfit[axis][rung] - kept * ladder.misfit[axis][rung], 0.0)
                 ahead.misfit[axis][rung] = fading * ahead.misfit[axis][rung] + added
 
-    def _weigh(self, ladder: Ladder, near: Ladder, lead: Ladder, rungs: Rungs) -> None:
+    def _weigh(self, ladder: Ladder, lead: Ladder, rungs: Rungs) -> None:
         """Weigh the rungs as the live ladder does, but by their record on both sides."""
         both, ahead = self._both, self._ahead
-        both.scored = ladder.scored + ahead.scored
+        share = _SUREST / max(ladder.scored + ahead.scored, _SUREST)
+        both.scored = share * (ladder.scored + ahead.scored)
         for rung in range(table.RUNGS):
-            both.spread[rung] = ladder.spread[rung] + ahead.spread[rung]
+            both.spread[rung] = share * (ladder.spread[rung] + ahead.spread[rung])
             for axis in range(3):
-                both.misfit[axis][rung] = ladder.misfit[axis][rung] + ahead.misfit[axis][rung]
+                misfit = ladder.misfit[axis][rung] + ahead.misfit[axis][rung]
+                both.misfit[axis][rung] = share * misfit
                 both.position[axis][rung] = ladder.position[axis][rung]
         for axis in range(3):
             both.bound[axis], both.tailed[axis] = lead.bound[axis], lead.tailed[axis]
-            if near.bound[axis] < lead.bound[axis]:
-                both.bound[axis], both.tailed[axis] = near.bound[axis], near.tailed[axis]
             both.inertia[axis] = lead.inertia[axis]
         both.weigh(rungs)
         for axis in range(3):
