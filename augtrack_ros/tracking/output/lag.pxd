@@ -1,5 +1,6 @@
 cimport cython
 
+from augtrack_ros.tracking.association.stage cimport Association
 from augtrack_ros.tracking.filters.smoothing cimport Smoothing
 from augtrack_ros.tracking.output.readout cimport Readout
 
@@ -17,7 +18,8 @@ cdef class Instant:
 @cython.final
 cdef class Lag:
     cdef public Smoothing smoothing
-    cdef object _association, _waiting, _unread, _published
+    cdef Association _association
+    cdef object _waiting, _unread, _published
     cdef Readout _readout
     cdef list _shown
     cdef long long _era, _published_era

@@ -1,3 +1,4 @@
+# distutils: extra_compile_args = -O2
 cimport cython
 from libc cimport math
 

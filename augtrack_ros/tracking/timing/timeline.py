@@ -83,7 +83,7 @@ class Timeline:
         frame = clock.restamped(frame)
         if frame.input in self._delays:
             frame = replace(frame, stamp=frame.stamp - self._delays[frame.input], time=None)
-        if -MAX_STAMP < frame.stamp < MAX_STAMP:
+        if abs(frame.stamp) < MAX_STAMP:
             return frame
         self._faults.add("bad_stamp")
         return None
@@ -113,7 +113,7 @@ class Timeline:
         if own is not None and stamp <= own:
             return self._order_of_repeat(frame)
         usual = self._fastest.estimate.usual_longest
-        if usual and stamp - newest > _LEAP * NANOSECONDS * usual:
+        if usual and stamp - newest > _LEAP * 1e9 * usual:
             self.leap = Leap(stamp, clock, newest, self._instant, self._leader)
         elif own is not None:
             self._tick(clock, stamp - own)
