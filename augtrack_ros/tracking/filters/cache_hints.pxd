@@ -59,7 +59,7 @@ cdef inline void fetch_tracks(list tracks, Py_ssize_t index, Py_ssize_t first, P
         for back in range(first, 1):
             sighting = sighting_of(history, back)
             if (<Sighting>sighting).fixed is not None and (<Sighting>sighting).fixed.unsettled:
-                fetch(<void*>(<Sighting>sighting).fixed.covariances, 8)
+                fetch(<void*>(<Sighting>sighting).fixed.covariances, 5)
 
 cdef inline void fetch(void* state, Py_ssize_t lines):
     cdef Py_ssize_t line

@@ -25,7 +25,7 @@ cdef class FixedFilter:
     cdef double _period, _pole, _steady_spread
     cdef double[12] _fixed_gain, _kept, _unknown, _gain
     cdef double[24] _row
-    cdef double[288] _first, _entering
+    cdef double[156] _first, _entering
 
     @cython.locals(pairs=cython.p_double)
     cdef int begin(self, Sighting sighting, FixedState state, bint is_first) except -1
@@ -64,6 +64,7 @@ cdef class FixedFilter:
     @cython.locals(pairs=cython.p_double)
     cdef inline double _variance(self, FixedState state, Step step, Py_ssize_t row)
 
+cdef inline Py_ssize_t _at(Py_ssize_t row, Py_ssize_t column)
 cdef inline Covariances _covariances(FixedState state)
 cdef inline void _multiply(
     Py_ssize_t order, Py_ssize_t axes, double* matrix, double* old, unshared new

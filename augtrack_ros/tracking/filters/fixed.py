@@ -8,7 +8,7 @@ import math
 
 from augtrack_ros.tracking.filters import verdicts
 from augtrack_ros.tracking.filters.estimate import Estimate
-from augtrack_ros.tracking.filters.recovery import Recovery
+from augtrack_ros.tracking.filters.recovery import Recovery, packed
 from augtrack_ros.tracking.filters.sighting import Covariances, FixedState, Sighting
 from augtrack_ros.tracking.filters.steps import Step, Steps
 
@@ -38,8 +38,8 @@ class FixedFilter:
         self._fixed_gain = _padded(recovery.design.state_gain.tolist(), 12)
         self._kept = _padded(recovery.kept.tolist(), 12)
         self._unknown = _padded(recovery.prior.diagonal().tolist(), 12)
-        self._first = _padded(recovery.first.ravel().tolist(), 288)
-        self._entering = _padded(recovery.entry.ravel().tolist(), 288)
+        self._first = _padded(packed(recovery.first), 156)
+        self._entering = _padded(packed(recovery.entry), 156)
         self._gain, self._row = _padded([], 12), _padded([], 24)  # room to work in
         self._moved = FixedState(None)
         self._moved.covariances = Covariances()
@@ -52,7 +52,7 @@ class FixedFilter:
             axis = self._axes[place]
             state.states[place * self._order] = sighting.clean[axis] = sighting.value[axis]
         pairs = _covariances(state).pairs
-        for at in range(2 * self._order * self._order):
+        for at in range(_at(self._order, 0)):
             pairs[at] = self._first[at] * sighting.level
         state.unsettled = 0 if self._at_rest and is_first else self._settling_hits
         if self.other is not None:
@@ -174,7 +174,7 @@ class FixedFilter:
         pairs, total = _covariances(state).pairs, 0.0
         for one in range(self._blocks):
             for other in range(self._blocks):
-                total += pairs[2 * (self._starts[one] * self._order + self._starts[other]) + which]
+                total += pairs[_at(self._starts[one], self._starts[other]) + which]
         return math.fabs(total)
 
     def _predict_disturbed(
@@ -197,7 +197,7 @@ class FixedFilter:
         """Copy a state for the Kalman filter; without its curve, if that `is_calmed`."""
         order, pairs = self._order, _covariances(self._moved).pairs
         given = self._pairs(state)
-        for at in range(2 * order * order):
+        for at in range(_at(order, 0)):
             pairs[at] = given[at]
         for at in range(order):
             is_curve = is_calmed and 2 <= at < self._motion
@@ -208,7 +208,7 @@ class FixedFilter:
             if is_curve:  # the gain must allow for what was thrown away, as it may have been real
                 discarded = 4 * self._squared(state, at) / (self._noise(sighting) + 1e-200)
                 most = self._unknown[at]
-                pairs[2 * at * (order + 1)] += min(discarded, most) if sighting.samples else most
+                pairs[_at(at, at)] += min(discarded, most) if sighting.samples else most
 
     def _pairs(self, state: FixedState) -> list[float]:
         if state.unsettled:
@@ -237,7 +237,7 @@ class FixedFilter:
             return False
         if seconds <= self._curved_for(sighting):
             return False
-        variance = self._pairs(state)[4 * (self._order + 1) + 1] * self._noise(sighting)
+        variance = self._pairs(state)[_at(2, 2) + 1] * self._noise(sighting)
         return not sighting.samples or self._squared(state, 2) < 9 * variance
 
     def _shift(self, sighting: Sighting, state: FixedState) -> None:
@@ -247,18 +247,18 @@ class FixedFilter:
             state.states[place * self._order] = sighting.clean[self._axes[place]]
         pairs = _covariances(state).pairs
         for at in range(self._order):
-            pairs[2 * at] = pairs[2 * at + 1] = 0.0
-            pairs[2 * at * self._order] = pairs[2 * at * self._order + 1] = 0.0
+            pairs[_at(at, 0)] = pairs[_at(at, 0) + 1] = 0.0
         pairs[0] = pairs[1] = self._first[0] * sighting.level
 
     def _update(self, pairs: list[float], level: float) -> None:
         """Leave the Kalman gain in `_gain`, and correct the covariances with it."""
         order, cross = self._order, self._row  # of the innovation with each state
-        for column in range(2 * order):
-            cross[column] = pairs[column]
-        for block in range(1, self._blocks):
-            for column in range(2 * order):
-                cross[column] += pairs[2 * self._starts[block] * order + column]
+        for row in range(order):
+            modelled, from_noise = pairs[_at(row, 0)], pairs[_at(row, 0) + 1]
+            for block in range(1, self._blocks):
+                at = _at(self._starts[block], row)
+                modelled, from_noise = modelled + pairs[at], from_noise + pairs[at + 1]
+            cross[2 * row], cross[2 * row + 1] = modelled, from_noise
         modelled = from_noise = 0.0
         for block in range(self._blocks):
             modelled += cross[2 * self._starts[block]]
@@ -276,13 +276,16 @@ class FixedFilter:
         order, pairs, total = self._order, _covariances(state).pairs, 0.0
         for one in range(self._motion):
             own = step.transition[row * order + one]
-            part = own * pairs[2 * one * (order + 1) + 1]
+            part = own * pairs[_at(one, one) + 1]
             for other in range(one):
-                part += (
-                    2 * step.transition[row * order + other] * pairs[2 * (one * order + other) + 1]
-                )
+                part += 2 * step.transition[row * order + other] * pairs[_at(one, other) + 1]
             total += own * part
         return math.fabs(total)
+
+
+def _at(row: int, column: int) -> int:
+    """Where the pair of two states is among `Covariances.pairs`."""
+    return row * (row + 1) + 2 * column if row >= column else column * (column + 1) + 2 * row
 
 
 def _covariances(state: FixedState) -> Covariances:
@@ -310,14 +313,13 @@ def _multiply(
 def _carry(order: int, step: Step, old: list[float], half: list[float], new: list[float]) -> None:
     """F P Fᵀ + Q, for both covariances. `half` is room for a row of F P."""
     for row in range(order):
-        for column in range(2 * order):
-            half[column] = step.damped[row * order + row] * old[2 * row * order + column]
-        for inner in range(order):
-            if inner >= row - 1 and inner != row and step.damped[row * order + inner]:
-                for column in range(2 * order):
-                    half[column] += (
-                        step.damped[row * order + inner] * old[2 * inner * order + column]
-                    )
+        for column in range(order):
+            modelled = from_noise = 0.0
+            for inner in range(order):
+                if inner >= row - 1:
+                    modelled += step.damped[row * order + inner] * old[_at(inner, column)]
+                    from_noise += step.damped[row * order + inner] * old[_at(inner, column) + 1]
+            half[2 * column], half[2 * column + 1] = modelled, from_noise
         for column in range(order):
             if column >= row:
                 modelled, from_noise = step.process_noise[row * order + column], 0.0
@@ -325,9 +327,7 @@ def _carry(order: int, step: Step, old: list[float], half: list[float], new: lis
                     if inner >= column - 1:
                         modelled += half[2 * inner] * step.damped[column * order + inner]
                         from_noise += half[2 * inner + 1] * step.damped[column * order + inner]
-                at, mirror = 2 * (row * order + column), 2 * (column * order + row)
-                new[at], new[at + 1] = modelled, from_noise
-                new[mirror], new[mirror + 1] = modelled, from_noise
+                new[_at(row, column)], new[_at(row, column) + 1] = modelled, from_noise
 
 
 def _joseph(
@@ -351,11 +351,9 @@ def _joseph(
         own, modelled, from_noise = gain[row], cross[2 * row], cross[2 * row + 1]
         for column in range(order):
             if column >= row:
-                at, mirror = 2 * (row * order + column), 2 * (column * order + row)
-                first = pairs[at] - (own * cross[2 * column] + modelled * gain[column])
-                second = pairs[at + 1] - (own * cross[2 * column + 1] + from_noise * gain[column])
-                pairs[at], pairs[at + 1] = first, second
-                pairs[mirror], pairs[mirror + 1] = first, second
+                at = _at(row, column)
+                pairs[at] -= own * cross[2 * column] + modelled * gain[column]
+                pairs[at + 1] -= own * cross[2 * column + 1] + from_noise * gain[column]
 
 
 def _padded(values: list, count: int) -> list:

@@ -9,6 +9,7 @@ import numpy as np
 from augtrack_ros.design.model import Model
 from augtrack_ros.tracking.filters.fixed import FixedFilter
 from augtrack_ros.tracking.filters.ladder import Ladder
+from augtrack_ros.tracking.filters.recovery import packed, unpacked
 from augtrack_ros.tracking.filters.rungs import DESIGNS, WANDERING
 from augtrack_ros.tracking.filters.scheme import Scheme
 from augtrack_ros.tracking.filters.sighting import Covariances, FixedState, Sighting
@@ -67,15 +68,14 @@ def _of_fixed(fixed: FixedFilter, state: FixedState, place: int) -> Motion:
     states = np.array(state.states[place * order : (place + 1) * order], float)
     if not (state.unsettled and state.covariances):
         return Motion(recovery.model, states * recovery.kept, recovery.entry)
-    pairs = np.reshape(state.covariances.pairs[: 2 * order * order], (order, order, 2))
-    return Motion(recovery.model, states, pairs)
+    return Motion(recovery.model, states, unpacked(state.covariances.pairs, order))
 
 
 def _to_fixed(motions: list[Motion], fixed: FixedFilter, state: FixedState) -> None:
     recovery = fixed.recovery
     motions = [motion.restated(recovery.model, recovery.entry) for motion in motions]
     states = [value for motion in motions for value in motion.states.tolist()]
-    pairs = motions[0].covariances.ravel().tolist()
+    pairs = packed(motions[0].covariances)
     state.covariances = Covariances()
     state.states = states + state.states[len(states) :]
     state.covariances.pairs = pairs + state.covariances.pairs[len(pairs) :]

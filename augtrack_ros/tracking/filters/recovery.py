@@ -26,6 +26,18 @@ _LARGEST_DRIVE = 1e6  # of process noise; a pole of 0 would call for no end of i
 _QUADRATURE_POINTS = 24
 
 
+def packed(covariances: np.ndarray) -> list[float]:
+    """As a track keeps them."""
+    return covariances[np.tril_indices(len(covariances))].ravel().tolist()
+
+
+def unpacked(pairs: list[float], order: int) -> np.ndarray:
+    covariances, (rows, columns) = np.empty((order, order, 2)), np.tril_indices(order)
+    covariances[rows, columns] = np.reshape(pairs[: 2 * len(rows)], (-1, 2))
+    covariances[columns, rows] = covariances[rows, columns]
+    return covariances
+
+
 class Recovery:
     """Everything that the filters of one design share, computed once."""
 

@@ -4,7 +4,7 @@ from augtrack_ros.tracking.filters.ladder cimport Ladder
 
 @cython.final
 cdef class Covariances:
-    cdef public double[288] pairs
+    cdef public double[156] pairs
 
 @cython.final
 cdef class FixedState:

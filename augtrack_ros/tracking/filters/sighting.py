@@ -8,11 +8,12 @@ from augtrack_ros.tracking.filters.ladder import Ladder
 class Covariances:
     """Those of a fixed design while it is disturbed: see `recovery`.
 
-    Each entry is a pair, of the model and of the noise alone, so that both take one instruction.
+    They are the lower triangle, by rows. Each entry is a pair, of the model and of the noise
+    alone, so that both take one instruction.
     """
 
     def __init__(self) -> None:
-        self.pairs = _zeros(288)
+        self.pairs = _zeros(156)
 
 
 class FixedState:
