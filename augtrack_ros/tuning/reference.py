@@ -78,7 +78,9 @@ class Reference:
         fits = [self._best_fit(axis, fastest) for axis in range(positions.shape[1])]
         self._mixes = [self._mix(axis, fit) for axis, fit in enumerate(fits)]
         self.positions = self.at(runs.times)
-        passed = np.array([sum(s.mean() * f.passed for f, s in m.items()) for m in self._mixes])
+        passed = np.array(
+            [sum(share.mean() * fit.passed for fit, share in mix.items()) for mix in self._mixes]
+        )
         passed = passed.clip(min(3 * len(self._rows) / len(positions), 0.5))  # each run's own fit
         residuals = (positions - self.positions)[~runs.is_wild]
         self.doubts = np.mean(residuals**2, axis=0) * passed / (1 - passed)  # as variances
@@ -86,10 +88,11 @@ class Reference:
     def at(self, times: np.ndarray) -> np.ndarray:
         """The position at a time on the line for each of the runs' rows, within that row's run."""
         paths = {fit: self._path(fit, times) for fit in set().union(*self._mixes)}
-        mixes = enumerate(self._mixes)
-        return np.column_stack(
-            [sum(s * paths[f][:, axis] for f, s in m.items()) for axis, m in mixes]
-        )
+        columns = [
+            sum(share * paths[fit][:, axis] for fit, share in mix.items())
+            for axis, mix in enumerate(self._mixes)
+        ]
+        return np.column_stack(columns)
 
     def _logged(self, sensors: np.ndarray) -> Log:
         recorder, ids = Recorder(self._config), self._runs.numbers(self._runs.times)
@@ -159,10 +162,8 @@ class Reference:
                     yield logged[~is_held], held
 
     def _path(self, fit: _Fit, times: np.ndarray) -> np.ndarray:
-        smoother, runs = (
-            self._smoother(fit),
-            zip(self._rows, np.split(times, self._cuts), strict=True),
-        )
+        smoother = self._smoother(fit)
+        runs = zip(self._rows, np.split(times, self._cuts), strict=True)
         return np.concatenate([self._values(smoother, *run) for run in runs])
 
     def _smoother(self, fit: _Fit) -> TrackSmoother:

@@ -300,7 +300,7 @@ def _covariances(state: FixedState) -> Covariances:
 def _multiply(
     order: int, axes: int, matrix: list[float], old: list[float], new: list[float]
 ) -> None:
-    """A transition times the states of each axis. Left of the diagonal, a row has one entry."""
+    """A transition times the states of each axis. It is zero below its first subdiagonal."""
     for axis in range(axes):
         for row in range(order):
             total = matrix[row * order + order - 1] * old[axis * order + order - 1]

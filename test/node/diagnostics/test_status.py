@@ -23,7 +23,9 @@ def test_the_noise_that_goes_in_and_comes_out_is_shown(node, probe):
         own = [each.status[0] for each in reports if each.status[0].hardware_id == NODE]
         values = {entry.key: entry.value for status in own[-1:] for entry in status.values}
         found = {key[8:]: value for key, value in values.items() if key.startswith("quality.")}
-        is_ready = found and "unknown" not in found.values() and index > 60
+        # Which frames the node has had depends on timing. From so many, any give the noise.
+        taken = sum(int(value) for key, value in values.items() if key.endswith(".frames"))
+        is_ready = found and "unknown" not in found.values() and taken > 200
         return is_ready and {name: float(value) for name, value in found.items()}
 
     found = probe.wait(figures)
