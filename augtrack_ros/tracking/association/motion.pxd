@@ -1,7 +1,7 @@
 cimport cython
 from libc cimport math
 
-from augtrack_ros.tracking.association.sensor cimport Scene, Sensor
+from augtrack_ros.tracking.association.sensor cimport Sensor
 from augtrack_ros.tracking.detection cimport Detection
 
 cdef list _UNKNOWN

@@ -8,7 +8,7 @@ import math
 
 from augtrack_ros.tracking.filters import verdicts
 from augtrack_ros.tracking.filters.estimate import Estimate
-from augtrack_ros.tracking.filters.recovery import Recovery, packed
+from augtrack_ros.tracking.filters.recovery import Recovery, packed, padded
 from augtrack_ros.tracking.filters.sighting import Covariances, FixedState, Sighting
 from augtrack_ros.tracking.filters.steps import Step, Steps
 
@@ -28,19 +28,19 @@ class FixedFilter:
         self._is_read = is_read  # or else it only finds jitter and tones, for a ladder to leave out
         self._at_rest, self._steps = at_rest, Steps(recovery)
         self._step = self._steps.over(recovery.design.period)
-        self._width, self._axes = len(axes), _padded(axes, 3)
+        self._width, self._axes = len(axes), padded(axes, 3)
         self._order, self._motion = recovery.model.order, recovery.model.motion_order
         self._period, self._pole = recovery.design.period, recovery.pole
         self._settling_hits, self._steady_spread = recovery.settling_hits, recovery.steady_spread
         # A detection is the sum of the first states of the model's blocks.
         starts = [block.start for block in recovery.model.blocks]
-        self._blocks, self._starts = len(starts), _padded(starts, 3)
-        self._fixed_gain = _padded(recovery.design.state_gain.tolist(), 12)
-        self._kept = _padded(recovery.kept.tolist(), 12)
-        self._unknown = _padded(recovery.prior.diagonal().tolist(), 12)
-        self._first = _padded(packed(recovery.first), 156)
-        self._entering = _padded(packed(recovery.entry), 156)
-        self._gain, self._row = _padded([], 12), _padded([], 24)  # room to work in
+        self._blocks, self._starts = len(starts), padded(starts, 3)
+        self._fixed_gain = padded(recovery.design.state_gain.tolist(), 12)
+        self._kept = padded(recovery.kept.tolist(), 12)
+        self._unknown = padded(recovery.prior.diagonal().tolist(), 12)
+        self._first = padded(packed(recovery.first), 156)
+        self._entering = padded(packed(recovery.entry), 156)
+        self._gain, self._row = padded([], 12), padded([], 24)  # room to work in
         self._moved = FixedState(None)
         self._moved.covariances = Covariances()
 
@@ -354,7 +354,3 @@ def _joseph(
                 at = _at(row, column)
                 pairs[at] -= own * cross[2 * column] + modelled * gain[column]
                 pairs[at + 1] -= own * cross[2 * column + 1] + from_noise * gain[column]
-
-
-def _padded(values: list, count: int) -> list:
-    return values + [0] * (count - len(values))

@@ -36,7 +36,7 @@ cdef class Gate:
     cdef bint _is_plausible(self, Sighting sighting, Sighting before, Scheme scheme)
     @cython.locals(steps=Py_ssize_t)
     cdef void _dismiss_run(self, Sighting sighting, Sighting before)
-    @cython.locals(is_level=bint, is_offset=bint)
+    @cython.locals(is_level=bint, is_steady=bint)
     cdef bint _follow_if_in_line(
         self, Sighting first, Sighting second, Sighting third, Scheme scheme
     )

@@ -244,13 +244,14 @@ class Gate:
         drift = max(self._apart(third, first), self._apart(third, second))
         taken = self._earlier(3)
         # Nearer the gate, the start of a ramp looks level too.
-        is_level = drift <= min(noise, size / 16) and size > 4 * noise
+        is_steady = drift <= size / 16
+        is_level = is_steady and drift <= noise and size > 4 * noise
         if scheme.adapts:
             is_level |= (
                 drift <= min(noise, self._apart(first, taken) / 4) and taken.verdict == _TAKE
             )
-        is_offset = is_level or drift <= size / 16  # a wrong pose may well turn another way
-        if is_offset and third.run < _PATIENCE and self._is_wary(scheme):
+        # A wrong pose may well turn another way, and so drift by more than the noise.
+        if (is_level or is_steady) and third.run < _PATIENCE and self._is_wary(scheme):
             return False
         # There and back again is a burst. A third change with no rest between is the noise.
         if (is_level and self._is_stair(second, third)) or self._record > 2:

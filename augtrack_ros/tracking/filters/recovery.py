@@ -26,6 +26,11 @@ _LARGEST_DRIVE = 1e6  # of process noise; a pole of 0 would call for no end of i
 _QUADRATURE_POINTS = 24
 
 
+def padded(values: list, count: int) -> list:
+    """For a C array, which has room for the largest design."""
+    return values + [0] * (count - len(values))
+
+
 def packed(covariances: np.ndarray) -> list[float]:
     """As a track keeps them."""
     return covariances[np.tril_indices(len(covariances))].ravel().tolist()

@@ -2,7 +2,7 @@
 
 import math
 
-from augtrack_ros.tracking.filters.recovery import Recovery
+from augtrack_ros.tracking.filters.recovery import Recovery, padded
 from augtrack_ros.tracking.timing.period import ROUNDING
 
 _STAMP_ROUNDING = ROUNDING
@@ -16,8 +16,8 @@ class Step:
     def __init__(self) -> None:
         self.seconds = 0.0
         self.is_regular = False  # so near to the period that the fixed gain holds
-        self.transition, self.process_noise = _padded([], 144), _padded([], 144)
-        self.damped = _padded([], 144)  # the transition for a track that is disturbed
+        self.transition, self.process_noise = padded([], 144), padded([], 144)
+        self.damped = padded([], 144)  # the transition for a track that is disturbed
         self.variance = self.rate_variance = 0.0  # of a settled track that is read over this step
 
 
@@ -35,8 +35,8 @@ class Steps:
             model.jitter_order,
         )
         self._turn = min(model.target_order, 1)  # the first of the two states that rotate
-        self._noise_terms = _padded(recovery.process_noise_terms.ravel().tolist(), 2016)
-        self._steady_noise = _padded(recovery.steady_noise.ravel().tolist(), 144)
+        self._noise_terms = padded(recovery.process_noise_terms.ravel().tolist(), 2016)
+        self._steady_noise = padded(recovery.steady_noise.ravel().tolist(), 144)
         self._kept: list[Step] = []
         self._oldest = 0
 
@@ -115,7 +115,3 @@ def _turned(power: int, angle: float) -> float:
     if power < 2:
         return math.sin(angle) / angle if power else math.cos(angle)
     return (1 - _turned(power - 2, angle)) * power * (power - 1) / (angle * angle)
-
-
-def _padded(values: list[float], count: int) -> list[float]:
-    return values + [0.0] * (count - len(values))
